@@ -1,0 +1,257 @@
+//! Float arithmetic, powers, angles and comparisons.
+
+use core::f64::consts::{LN_2, PI};
+use core::hint::black_box;
+
+use super::{Checked, Real};
+use crate::FaultKind;
+
+macro_rules! operators {
+    ($($name:ident $operator:tt $result:ty;)*) => {$(
+        #[inline]
+        pub fn $name<R: Real>(a: R, b: R) -> $result { a $operator b }
+    )*};
+}
+
+operators! {
+    add + R;
+    subtract - R;
+    multiply * R;
+    divide / R;
+    remainder % R;
+    equal == bool;
+    not_equal != bool;
+    less < bool;
+    less_or_equal <= bool;
+    greater > bool;
+    greater_or_equal >= bool;
+}
+
+#[inline]
+pub fn negate<R: Real>(x: R) -> R {
+    -x
+}
+
+#[inline]
+pub fn identity<R: Real>(x: R) -> R {
+    x
+}
+
+/// A bool where a number is wanted.
+#[inline]
+pub fn count<R: Real>(flag: bool) -> R {
+    if flag { R::ONE } else { R::ZERO }
+}
+
+/// An int where a float is wanted.
+#[inline]
+pub fn widen<R: Real>(n: i64) -> R {
+    R::of_int(n)
+}
+
+/// A number where a bool is wanted: neither 0 nor NaN.
+#[inline]
+pub fn truth<R: Real>(x: R) -> bool {
+    x.abs() > R::ZERO
+}
+
+/// What `strict` adds after an operation. `divides` says that the last operand is a divisor.
+#[inline]
+pub fn check_finite<R: Real>(result: R, operands: &[R], divides: bool) -> Checked<()> {
+    if result.is_finite() || operands.iter().any(|operand| !operand.is_finite()) {
+        Ok(())
+    } else if divides && operands.last() == Some(&R::ZERO) {
+        Err(FaultKind::DivisionByZero)
+    } else {
+        Err(FaultKind::NotFinite)
+    }
+}
+
+#[inline]
+pub fn square<R: Real>(x: R) -> R {
+    x * x
+}
+
+/// The exponent, if `power` takes it by repeated multiplication.
+#[inline]
+pub fn small_whole_exponent<R: Real>(exponent: R) -> Option<i32> {
+    let whole = exponent.wide() as i32;
+    (whole.unsigned_abs() <= 8 && f64::from(whole) == exponent.wide()).then_some(whole)
+}
+
+/// `base` to the power `exponent`, or `None` for the power 0. The optimiser runs this on
+/// instructions, so that it multiplies in the order that `power` does.
+#[inline]
+pub fn square_and_multiply<T: Copy>(
+    mut base: T,
+    mut exponent: u32,
+    mut multiply: impl FnMut(T, T) -> T,
+) -> Option<T> {
+    let mut product = None;
+    loop {
+        if exponent & 1 == 1 {
+            product = Some(product.map_or(base, |product| multiply(product, base)));
+        }
+        exponent >>= 1;
+        if exponent == 0 {
+            return product;
+        }
+        base = multiply(base, base);
+    }
+}
+
+#[inline]
+pub fn power<R: Real>(base: R, exponent: R) -> R {
+    let Some(whole) = small_whole_exponent(exponent) else {
+        return general_power(base, exponent);
+    };
+    let product = square_and_multiply(base, whole.unsigned_abs(), multiply).unwrap_or(R::ONE);
+    if whole < 0 { R::ONE / product } else { product }
+}
+
+/// Hidden from LLVM, which rewrites `powf` with a constant operand and so changes its result.
+#[inline]
+pub fn general_power<R: Real>(base: R, exponent: R) -> R {
+    black_box(R::powf as fn(R, R) -> R)(base, exponent)
+}
+
+/// Hidden from LLVM, which folds `exp2` of a constant through `pow`.
+#[inline]
+pub fn exp2<R: Real>(x: R) -> R {
+    black_box(R::exp2 as fn(R) -> R)(x)
+}
+
+/// Exact at the powers of 10 and of 2, where the ratio of logarithms is not.
+#[inline]
+pub fn log<R: Real>(x: R, base: R) -> R {
+    if base == R::of(10.0) {
+        x.log10()
+    } else if base == R::of(2.0) {
+        x.log2()
+    } else {
+        log_ratio(x, base)
+    }
+}
+
+#[inline]
+pub fn log_ratio<R: Real>(x: R, base: R) -> R {
+    x.ln() / base.ln()
+}
+
+#[inline]
+pub fn hypot<R: Real>(a: R, b: R) -> R {
+    a.hypot(b)
+}
+
+#[inline]
+pub fn atan2<R: Real>(y: R, x: R) -> R {
+    y.atan2(x)
+}
+
+#[inline]
+pub fn cot<R: Real>(x: R) -> R {
+    R::ONE / x.tan()
+}
+
+/// Past this, `x² ± 1` rounds to `x²`, which may overflow.
+const HUGE: f64 = 1e9;
+
+pub fn asinh<R: Real>(x: R) -> R {
+    let size = x.abs();
+    let result = if size > R::of(HUGE) {
+        size.ln() + R::of(LN_2)
+    } else {
+        (size + square(size) / (R::ONE + (R::ONE + square(size)).sqrt())).ln_1p()
+    };
+    result.copysign(x)
+}
+
+pub fn acosh<R: Real>(x: R) -> R {
+    let excess = x - R::ONE;
+    if x > R::of(HUGE) {
+        x.ln() + R::of(LN_2)
+    } else if x >= R::ONE {
+        (excess + (excess * (x + R::ONE)).sqrt()).ln_1p()
+    } else {
+        R::NAN
+    }
+}
+
+pub fn atanh<R: Real>(x: R) -> R {
+    let size = x.abs();
+    (R::of(0.5) * ((size + size) / (R::ONE - size)).ln_1p()).copysign(x)
+}
+
+#[inline]
+pub fn degrees<R: Real>(x: R) -> R {
+    x * R::of(180.0 / PI)
+}
+
+#[inline]
+pub fn radians<R: Real>(x: R) -> R {
+    x * R::of(PI / 180.0)
+}
+
+/// Passes NaN on, and settles `0` against `-0` by position, which `f64::min` leaves open.
+#[inline]
+pub fn min<R: Real>(a: R, b: R) -> R {
+    if a < b || a.is_nan() { a } else { b }
+}
+
+#[inline]
+pub fn max<R: Real>(a: R, b: R) -> R {
+    if a > b || a.is_nan() { a } else { b }
+}
+
+#[inline]
+pub fn clamp<R: Real>(x: R, a: R, b: R) -> R {
+    min(max(x, min(a, b)), max(a, b))
+}
+
+/// The remainder with the sign of the divisor.
+#[inline]
+pub fn modulo<R: Real>(a: R, b: R) -> R {
+    let rest = a % b;
+    if rest == R::ZERO {
+        R::ZERO.copysign(b)
+    } else if (rest < R::ZERO) == (b < R::ZERO) {
+        rest
+    } else {
+        rest + b
+    }
+}
+
+#[inline]
+pub fn floor_divide<R: Real>(a: R, b: R) -> R {
+    (a / b).floor()
+}
+
+#[inline]
+pub fn is_nan<R: Real>(x: R) -> bool {
+    x.is_nan()
+}
+
+#[inline]
+pub fn is_finite<R: Real>(x: R) -> bool {
+    x.is_finite()
+}
+
+#[inline]
+pub fn is_infinite<R: Real>(x: R) -> bool {
+    x.abs() == R::INFINITY
+}
+
+#[inline]
+pub fn is_normal<R: Real>(x: R) -> bool {
+    x.is_normal()
+}
+
+#[inline]
+pub fn is_even<R: Real>(x: R) -> bool {
+    x.trunc() % R::of(2.0) == R::ZERO
+}
+
+#[inline]
+pub fn is_odd<R: Real>(x: R) -> bool {
+    x.trunc().abs() % R::of(2.0) == R::ONE
+}

@@ -1,0 +1,100 @@
+//! Shifts and bit functions, on ints and on floats that hold whole numbers.
+
+use super::{Checked, Real, exact_int};
+use crate::FaultKind::{NotWhole, OutOfRange, Overflow, ShiftOutOfRange};
+
+/// Floats may hold any signed or unsigned 64-bit pattern, so that `1 << 63` is positive.
+const PATTERNS: core::ops::Range<i128> = i64::MIN as i128..1 << 64;
+
+fn pattern<R: Real>(x: R) -> Checked<i128> {
+    if !x.is_finite() || x.trunc() != x {
+        return Err(NotWhole);
+    }
+    Some(x.wide() as i128).filter(|bits| PATTERNS.contains(bits)).ok_or(OutOfRange)
+}
+
+fn from_pattern<R: Real>(bits: i128) -> Checked<R> {
+    if PATTERNS.contains(&bits) { Ok(R::of(bits as f64)) } else { Err(Overflow) }
+}
+
+#[inline]
+fn distance(amount: i64) -> Checked<u32> {
+    if (0..64).contains(&amount) { Ok(amount as u32) } else { Err(ShiftOutOfRange) }
+}
+
+pub fn shift_left<R: Real>(x: R, amount: R) -> Checked<R> {
+    from_pattern(pattern(x)? << distance(exact_int(amount)?)?)
+}
+
+pub fn shift_right<R: Real>(x: R, amount: R) -> Checked<R> {
+    from_pattern(pattern(x)? >> distance(exact_int(amount)?)?)
+}
+
+pub fn signed_shift_left<R: Real>(x: R, amount: R) -> Checked<R> {
+    if amount < R::ZERO { shift_right(x, -amount) } else { shift_left(x, amount) }
+}
+
+pub fn signed_shift_right<R: Real>(x: R, amount: R) -> Checked<R> {
+    signed_shift_left(x, -amount)
+}
+
+pub fn bit_and<R: Real>(a: R, b: R) -> Checked<R> {
+    from_pattern(pattern(a)? & pattern(b)?)
+}
+
+pub fn bit_or<R: Real>(a: R, b: R) -> Checked<R> {
+    from_pattern(pattern(a)? | pattern(b)?)
+}
+
+pub fn bit_xor<R: Real>(a: R, b: R) -> Checked<R> {
+    from_pattern(pattern(a)? ^ pattern(b)?)
+}
+
+pub fn bit_not<R: Real>(x: R) -> Checked<R> {
+    from_pattern(!pattern(x)?)
+}
+
+#[inline]
+pub fn int_shift_left(n: i64, amount: i64) -> Checked<i64> {
+    i64::try_from(i128::from(n) << distance(amount)?).map_err(|_| Overflow)
+}
+
+#[inline]
+pub fn int_wrapping_shift_left(n: i64, amount: i64) -> Checked<i64> {
+    Ok(n << distance(amount)?)
+}
+
+#[inline]
+pub fn int_shift_right(n: i64, amount: i64) -> Checked<i64> {
+    Ok(n >> distance(amount)?)
+}
+
+#[inline]
+pub fn int_signed_shift_left(n: i64, amount: i64) -> Checked<i64> {
+    if amount < 0 { int_shift_right(n, amount.saturating_neg()) } else { int_shift_left(n, amount) }
+}
+
+#[inline]
+pub fn int_signed_shift_right(n: i64, amount: i64) -> Checked<i64> {
+    int_signed_shift_left(n, amount.saturating_neg())
+}
+
+#[inline]
+pub fn int_bit_and(a: i64, b: i64) -> i64 {
+    a & b
+}
+
+#[inline]
+pub fn int_bit_or(a: i64, b: i64) -> i64 {
+    a | b
+}
+
+#[inline]
+pub fn int_bit_xor(a: i64, b: i64) -> i64 {
+    a ^ b
+}
+
+#[inline]
+pub fn int_bit_not(n: i64) -> i64 {
+    !n
+}

@@ -1,0 +1,94 @@
+//! Operations that build strings, within the budget of one evaluation.
+
+use alloc::string::{String, ToString};
+
+use super::{Checked, Real, TextStyle, text_range, write_float};
+use crate::FaultKind::LimitExceeded;
+use crate::{Limit, Limits};
+
+/// The bytes that an evaluation may still build and scan.
+#[derive(Debug)]
+pub struct Budget {
+    built: usize,
+    scanned: usize,
+}
+
+impl Budget {
+    pub const fn new(limits: &Limits) -> Self {
+        Self { built: limits.built_bytes, scanned: limits.scanned_bytes }
+    }
+
+    pub fn build(&mut self, bytes: usize) -> Checked<()> {
+        self.built = self.built.checked_sub(bytes).ok_or(LimitExceeded(Limit::BuiltBytes))?;
+        Ok(())
+    }
+
+    pub fn scan(&mut self, bytes: usize) -> Checked<()> {
+        self.scanned = self.scanned.checked_sub(bytes).ok_or(LimitExceeded(Limit::ScannedBytes))?;
+        Ok(())
+    }
+
+    fn keep(&mut self, text: String) -> Checked<String> {
+        self.build(text.len()).map(|()| text)
+    }
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        Self::new(&Limits::new())
+    }
+}
+
+pub fn concat(budget: &mut Budget, parts: &[&str]) -> Checked<String> {
+    parts.iter().try_for_each(|part| budget.build(part.len()))?;
+    Ok(parts.concat())
+}
+
+pub fn lower(budget: &mut Budget, text: &str) -> Checked<String> {
+    budget.keep(text.to_lowercase())
+}
+
+pub fn upper(budget: &mut Budget, text: &str) -> Checked<String> {
+    budget.keep(text.to_uppercase())
+}
+
+pub fn trim(budget: &mut Budget, text: &str) -> Checked<String> {
+    budget.keep(text.trim().into())
+}
+
+pub fn substring(budget: &mut Budget, text: &str, from: i64, to: i64) -> Checked<String> {
+    budget.keep(text_range(text, from, Some(to))?.into())
+}
+
+pub fn substring_from(budget: &mut Budget, text: &str, from: i64) -> Checked<String> {
+    budget.keep(text_range(text, from, None)?.into())
+}
+
+pub fn text_at(budget: &mut Budget, text: &str, index: i64) -> Checked<String> {
+    substring(budget, text, index, index.saturating_add(1))
+}
+
+pub fn int_text(n: i64) -> String {
+    n.to_string()
+}
+
+pub fn float_text<R: Real>(style: TextStyle, x: R) -> String {
+    let mut text = String::new();
+    // Writing to a `String` cannot fail.
+    let _ = write_float(&mut text, x, style);
+    text
+}
+
+pub fn slice_join<R: Real>(
+    budget: &mut Budget,
+    style: TextStyle,
+    items: &[R],
+    separator: &str,
+) -> Checked<String> {
+    let mut joined = String::new();
+    for (index, &item) in items.iter().enumerate() {
+        let parts = [if index == 0 { "" } else { separator }, &float_text(style, item)];
+        joined += &concat(budget, &parts)?;
+    }
+    Ok(joined)
+}

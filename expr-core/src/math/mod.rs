@@ -1,0 +1,32 @@
+//! The one definition of each operation. Folding, every engine and generated code call these.
+//!
+//! Float functions are generic so that `f32` formulas share them. Only `building` allocates.
+
+mod arithmetic;
+mod bits;
+#[cfg(feature = "alloc")]
+mod building;
+mod int;
+mod number_text;
+mod random;
+mod real;
+mod rounding;
+mod slice;
+mod special;
+mod text;
+
+pub use arithmetic::*;
+pub use bits::*;
+#[cfg(feature = "alloc")]
+pub use building::*;
+pub use int::*;
+pub use number_text::*;
+pub use random::*;
+pub use real::*;
+pub use rounding::*;
+pub use slice::*;
+pub use special::*;
+pub use text::*;
+
+/// The result of an operation that can fault.
+pub type Checked<T> = Result<T, crate::FaultKind>;

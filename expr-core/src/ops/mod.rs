@@ -1,0 +1,71 @@
+//! The operations: one row each in `table`, and the rules that read a row.
+
+mod apply;
+mod collections;
+mod kernel;
+mod table;
+mod typing;
+
+pub use apply::{Evaluation, Failure, apply};
+pub use kernel::{Function, Kernel, Word, int_to_word, word_to_int};
+pub use table::Op;
+pub use typing::{Domain, Mismatch, Resolved, Typing, resolve};
+
+/// How many arguments something takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Arity {
+    pub min: usize,
+    pub max: Option<usize>,
+}
+
+impl Arity {
+    pub const fn exactly(count: usize) -> Self {
+        Self { min: count, max: Some(count) }
+    }
+
+    pub const fn at_least(count: usize) -> Self {
+        Self { min: count, max: None }
+    }
+
+    #[inline]
+    pub fn accepts(self, count: usize) -> bool {
+        self.min <= count && self.max.is_none_or(|max| count <= max)
+    }
+}
+
+/// All that is known of an operation.
+#[derive(Debug)]
+pub struct Row {
+    pub arity: Arity,
+    pub typing: Typing,
+    /// What computes it on floats.
+    pub float: Option<Kernel>,
+    /// What computes it when every operand is an int.
+    pub int: Option<Kernel>,
+    /// Whether equal operands always give equal results.
+    pub is_pure: bool,
+    /// Whether its result is the same with every maths library, so that a macro may fold it.
+    pub is_portable: bool,
+    /// Whether finite operands always give a finite result, so that `strict` has nothing to check.
+    pub stays_finite: bool,
+    /// Whether its last operand is a divisor, for the wording of a `strict` fault.
+    pub divides: bool,
+}
+
+impl Row {
+    /// The kernel for a domain that [`resolve`] chose.
+    #[inline]
+    pub fn kernel(&self, domain: Domain) -> Option<&Kernel> {
+        match domain {
+            Domain::Float => self.float.as_ref(),
+            Domain::Int => self.int.as_ref(),
+            Domain::General => None,
+        }
+    }
+
+    /// Whether a whole constant among the operands is read as an exact int.
+    #[inline]
+    pub fn reads_wholes_as_ints(&self, has_int_operand: bool) -> bool {
+        matches!(self.typing, Typing::ToInt) || (has_int_operand && self.int.is_some())
+    }
+}

@@ -1,0 +1,63 @@
+//! What an application has added to, or taken from, a dialect's names.
+
+use alloc::collections::BTreeMap;
+use alloc::string::String;
+use alloc::sync::Arc;
+
+use crate::Value;
+use crate::host::Host;
+
+#[derive(Clone, Debug)]
+pub enum FunctionBinding {
+    Host(Arc<Host>),
+    /// Left for the scope, even if a built-in has the name.
+    Late,
+    /// Not a function, whatever the dialect says. With `late_functions`, a call is left for the
+    /// scope, unless it can be read as a multiplication.
+    Removed,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Registry {
+    /// `None` removes a built-in constant.
+    pub constants: Bindings<Option<Value>>,
+    pub functions: Bindings<FunctionBinding>,
+}
+
+/// Names that can be found by their exact spelling or in any case.
+#[derive(Clone, Debug)]
+pub struct Bindings<T> {
+    exact: BTreeMap<String, T>,
+    /// From each lower-case spelling to the name last bound with it.
+    folded: BTreeMap<String, String>,
+}
+
+impl<T> Default for Bindings<T> {
+    fn default() -> Self {
+        Self { exact: BTreeMap::new(), folded: BTreeMap::new() }
+    }
+}
+
+impl<T> Bindings<T> {
+    pub fn insert(&mut self, name: &str, binding: T) {
+        self.exact.insert(name.into(), binding);
+        self.folded.insert(fold_case(name), name.into());
+    }
+
+    /// The exact spelling, or with `any_case` another one.
+    pub fn get(&self, name: &str, any_case: bool) -> Option<&T> {
+        self.exact.get(name).or_else(|| {
+            let may_match = any_case && !self.folded.is_empty();
+            self.exact.get(self.folded.get(&may_match.then(|| fold_case(name))?)?)
+        })
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&str, &T)> {
+        self.exact.iter().map(|(name, binding)| (name.as_str(), binding))
+    }
+}
+
+/// The spelling under which names that differ only in case are equal.
+pub fn fold_case(name: &str) -> String {
+    name.chars().flat_map(char::to_lowercase).collect()
+}

@@ -1,0 +1,195 @@
+//! The syntax tree: a flat array in postorder, so that every pass is a loop.
+//!
+//! A node's subtree is the `size` nodes that end with it. Links are relative, so a subtree can be
+//! copied anywhere as it is.
+
+mod nodes;
+mod variables;
+
+use alloc::string::String;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+pub use nodes::Nodes;
+
+use crate::host::Host;
+use crate::ops::Op;
+use crate::span::Span;
+use crate::{Dialect, Error, Limits, Value};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Float(f64),
+    /// A whole literal: a float, but exact beside an int.
+    Whole(i64),
+    Int(i64),
+    Bool(bool),
+    Empty,
+    /// A string or other value, by index into [`Tree::literals`].
+    Literal(u32),
+    /// By index into [`Tree::names`]. With `or_constant`, the name's constant stands in when no
+    /// such variable is declared or supplied; a back-quoted name is never the constant.
+    Variable { name: u32, or_constant: bool },
+    /// A name's constant, whatever is declared: `e()`.
+    Constant(u32),
+    /// By index into [`Tree::locals`].
+    Local(u32),
+    /// `[value, body]`: binds this local for the body.
+    Let(u32),
+    /// `[value]`: assigns to this name. `a += b` is `a = a + b`.
+    Assign(u32),
+    Apply { op: Op, spelling: Spelling, count: u32 },
+    /// By index into [`Tree::callees`].
+    Call { callee: u32, count: u32 },
+}
+
+impl Kind {
+    #[inline]
+    pub fn child_count(self) -> usize {
+        match self {
+            Self::Let(_) => 2,
+            Self::Assign(_) => 1,
+            Self::Apply { count, .. } | Self::Call { count, .. } => count as usize,
+            _ => 0,
+        }
+    }
+}
+
+/// How an operation was written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Spelling {
+    /// With an operator or brackets, or not at all.
+    Operator,
+    /// As the function at this index of the dialect's table.
+    Function(u8),
+}
+
+/// What happens once a node has its value, before its parent has all its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gate {
+    None,
+    /// A condition. It is dropped, and if it is false `skip` passes over its branch.
+    Then,
+    /// A branch that ran. Its value stays, and `skip` leads to the parent.
+    Else,
+    /// If false it stays and `skip` leads to the parent; otherwise it is dropped.
+    And,
+    /// If true it stays and `skip` leads to the parent; otherwise it is dropped.
+    Or,
+    /// It moves into the local of the `Let` that `skip` leads to.
+    Bind,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Node {
+    pub kind: Kind,
+    /// The text of the whole subtree, less any brackets around it.
+    pub span: Span,
+    pub size: u32,
+    /// A number of the nodes that follow; see [`Gate`].
+    pub skip: u32,
+    pub gate: Gate,
+    /// Whether it is made of whole literals with `+ - * %`.
+    pub is_whole: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Name {
+    /// Its spelling, for [`Tree::spelling`].
+    pub text: Span,
+    pub constant: Option<Value>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Callee {
+    Host(Arc<Host>),
+    /// Left for the scope, under this spelling.
+    Late(Span),
+}
+
+#[derive(Clone, Debug)]
+pub struct Tree {
+    pub nodes: Nodes,
+    pub names: Vec<Name>,
+    /// The spelling of each local.
+    pub locals: Vec<Span>,
+    pub literals: Vec<Value>,
+    pub callees: Vec<Callee>,
+    pub dialect: Dialect,
+    pub limits: Limits,
+    /// The source, then any spellings that do not stand in it as they are.
+    text: String,
+    source_length: usize,
+}
+
+impl Tree {
+    /// A tree with no nodes yet.
+    #[inline]
+    pub fn new(source: &str, dialect: Dialect, limits: Limits) -> Self {
+        Self {
+            nodes: Nodes::default(),
+            names: Vec::new(),
+            locals: Vec::new(),
+            literals: Vec::new(),
+            callees: Vec::new(),
+            dialect,
+            limits,
+            text: source.into(),
+            source_length: source.len(),
+        }
+    }
+
+    #[inline]
+    pub fn source(&self) -> &str {
+        &self.text[..self.source_length]
+    }
+
+    #[inline]
+    pub fn spelling(&self, span: Span) -> &str {
+        &self.text[span.range()]
+    }
+
+    #[inline]
+    pub fn name(&self, name: u32) -> &str {
+        self.spelling(self.names[name as usize].text)
+    }
+
+    pub fn add_spelling(&mut self, spelling: &str) -> Span {
+        let start = self.text.len();
+        self.text.push_str(spelling);
+        Span::new(start, self.text.len())
+    }
+
+    pub fn add_literal(&mut self, value: Value) -> Kind {
+        self.literals.push(value);
+        Kind::Literal(self.literals.len() as u32 - 1)
+    }
+
+    pub fn callee_name(&self, callee: u32) -> &str {
+        match &self.callees[callee as usize] {
+            Callee::Host(host) => &host.name,
+            Callee::Late(name) => self.spelling(*name),
+        }
+    }
+
+    /// The value of a node that is a literal or a settled constant.
+    #[inline]
+    pub fn literal(&self, kind: Kind) -> Option<Value> {
+        Some(self.dialect.rules().admit(match kind {
+            Kind::Float(x) => Value::Float(x),
+            Kind::Whole(n) => Value::Float(n as f64),
+            Kind::Int(n) => Value::Int(n),
+            Kind::Bool(flag) => Value::Bool(flag),
+            Kind::Empty => Value::Empty,
+            Kind::Literal(index) => self.literals[index as usize].clone(),
+            Kind::Constant(name) => self.names[name as usize].constant.clone()?,
+            _ => return None,
+        }))
+    }
+
+    /// Points an error at a node.
+    #[cold]
+    pub fn blame(&self, at: usize, error: Error) -> Error {
+        error.at(self.nodes[at].span).in_text(self.source())
+    }
+}

@@ -1,0 +1,129 @@
+//! The array of nodes, which keeps sizes, gates and wholeness right as it grows.
+
+use alloc::vec::Vec;
+use core::ops::Deref;
+
+use super::{Gate, Kind, Node};
+use crate::ops::{Op, int_to_word, word_to_int};
+use crate::span::Span;
+
+#[derive(Clone, Debug, Default)]
+pub struct Nodes(Vec<Node>);
+
+impl Deref for Nodes {
+    type Target = [Node];
+
+    #[inline]
+    fn deref(&self) -> &[Node] {
+        &self.0
+    }
+}
+
+impl Nodes {
+    #[inline]
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self(Vec::with_capacity(capacity))
+    }
+
+    /// Adds a node whose children are the last subtrees.
+    #[inline]
+    pub fn push(&mut self, kind: Kind, span: Span) {
+        let at = self.0.len();
+        let mut is_whole = match kind {
+            Kind::Whole(_) => true,
+            Kind::Apply { op, spelling: super::Spelling::Operator, .. } => matches!(
+                op,
+                Op::Add | Op::Subtract | Op::Multiply | Op::Remainder | Op::Negate | Op::Plus
+            ),
+            _ => false,
+        };
+        let count = kind.child_count();
+        let (mut start, mut next_size) = (at, 0);
+        for position in (0..count).rev() {
+            let to_parent = (at - start) as u32;
+            let child = &mut self.0[start - 1];
+            (child.gate, child.skip) = match kind {
+                _ if position + 1 == count => (Gate::None, 0),
+                Kind::Let(_) => (Gate::Bind, to_parent),
+                Kind::Apply { op: Op::And, .. } => (Gate::And, to_parent),
+                Kind::Apply { op: Op::Or, .. } => (Gate::Or, to_parent),
+                Kind::Apply { op: Op::If | Op::Ifs, .. } if position % 2 == 0 => (Gate::Then, next_size),
+                Kind::Apply { op: Op::If | Op::Ifs, .. } => (Gate::Else, to_parent),
+                _ => (Gate::None, 0),
+            };
+            is_whole &= child.is_whole;
+            next_size = child.size;
+            start -= child.size as usize;
+        }
+        let size = (at - start + 1) as u32;
+        self.0.push(Node { kind, span, size, skip: 0, gate: Gate::None, is_whole });
+    }
+
+    /// Removes the last node, which leaves its children as the last subtrees.
+    pub fn pop(&mut self) -> Option<Node> {
+        self.0.pop()
+    }
+
+    #[inline]
+    pub fn root(&self) -> usize {
+        self.0.len() - 1
+    }
+
+    /// The first node of the subtree that ends at `at`.
+    #[inline]
+    pub fn start(&self, at: usize) -> usize {
+        at + 1 - self.0[at].size as usize
+    }
+
+    /// The children of a node from last to first, each with its position among them.
+    #[inline]
+    pub fn children_backwards(&self, at: usize) -> impl Iterator<Item = (usize, usize)> {
+        let mut end = at;
+        (0..self.0[at].kind.child_count()).rev().map(move |position| {
+            let child = end - 1;
+            end = self.start(child);
+            (position, child)
+        })
+    }
+
+    /// The child at `position`, or else the node itself.
+    pub fn child(&self, at: usize, position: usize) -> usize {
+        self.children_backwards(at).find(|child| child.0 == position).map_or(at, |child| child.1)
+    }
+
+    /// The parent of a node that has a gate.
+    #[inline]
+    pub fn gate_owner(&self, at: usize) -> usize {
+        let last = at + self.0[at].skip as usize;
+        if self.0[at].gate == Gate::Then { last + self.0[last].skip as usize + 1 } else { last + 1 }
+    }
+
+    /// The children that are whole constants, by position, with their exact values.
+    pub fn whole_children(&self, at: usize) -> impl Iterator<Item = (usize, i64)> {
+        self.children_backwards(at)
+            .filter_map(|(position, child)| Some((position, self.exact_whole(child)?)))
+    }
+
+    /// The value of a whole constant, unless it overflows on the way.
+    pub fn exact_whole(&self, at: usize) -> Option<i64> {
+        match self.0[at] {
+            Node { is_whole: false, .. } => return None,
+            Node { kind: Kind::Whole(n), .. } => return Some(n),
+            _ => {}
+        }
+        let mut stack = Vec::new();
+        for node in &self.0[self.start(at)..=at] {
+            let word = match node.kind {
+                Kind::Whole(n) => int_to_word(n),
+                Kind::Apply { op, count, .. } => {
+                    let last = stack.pop()?;
+                    let first = if count == 2 { stack.pop()? } else { last };
+                    op.row().int?.function.call([first, last, 0.0]).ok()?
+                }
+                _ => return None,
+            };
+            stack.push(word);
+        }
+        stack.pop().map(word_to_int)
+    }
+}

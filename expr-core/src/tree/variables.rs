@@ -1,0 +1,51 @@
+//! The names that a formula needs from outside.
+
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::{Gate, Kind, Tree};
+
+impl Tree {
+    /// For each name that may be read before it is assigned, the node that first reads it, in
+    /// order. Names that may stand for a constant are among them.
+    pub fn free_reads(&self) -> Vec<usize> {
+        let mut reads = Vec::new();
+        // For each name, the node up to which a read of it is no news.
+        let mut settled_until = vec![0; self.names.len()];
+        let mut constant_seen = vec![false; self.names.len()];
+        // Where each branch around the current node ends.
+        let mut branch_ends: Vec<usize> = Vec::new();
+        for (at, node) in self.nodes.iter().enumerate() {
+            while branch_ends.last().is_some_and(|&end| end < at) {
+                branch_ends.pop();
+            }
+            match node.kind {
+                Kind::Variable { name, or_constant } if settled_until[name as usize] <= at => {
+                    if !or_constant {
+                        settled_until[name as usize] = usize::MAX;
+                        reads.push(at);
+                    } else if !core::mem::replace(&mut constant_seen[name as usize], true) {
+                        reads.push(at);
+                    }
+                }
+                Kind::Assign(name) => {
+                    let until = branch_ends.last().map_or(usize::MAX, |end| end + 1);
+                    settled_until[name as usize] = settled_until[name as usize].max(until);
+                }
+                _ => {}
+            }
+            if !matches!(node.gate, Gate::None | Gate::Bind) {
+                branch_ends.push(at + node.skip as usize);
+            }
+        }
+        reads
+    }
+
+    /// The variables in order of first appearance, without the constants.
+    pub fn variables(&self) -> impl Iterator<Item = u32> {
+        self.free_reads().into_iter().filter_map(|at| match self.nodes[at].kind {
+            Kind::Variable { name, or_constant: false } => Some(name),
+            _ => None,
+        })
+    }
+}

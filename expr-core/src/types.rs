@@ -1,0 +1,138 @@
+//! The types of values, and sets of them.
+
+use core::fmt;
+use core::ops::BitOr;
+
+/// The type of a value, of a declared variable, or of a formula's result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Type {
+    /// No value. Only the evalexpr dialect makes it.
+    Empty,
+    /// `true` or `false`.
+    Bool,
+    /// An `i64`.
+    Int,
+    /// An `f64`.
+    Float,
+    /// Text.
+    String,
+    /// A list of any values.
+    List,
+    /// An int or a float, depending on the data.
+    Number,
+    /// Not known until there is data.
+    Any,
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Empty => "empty",
+            Self::Bool => "bool",
+            Self::Int => "int",
+            Self::Float => "float",
+            Self::String => "string",
+            Self::List => "list",
+            Self::Number => "number",
+            Self::Any => "any",
+        })
+    }
+}
+
+impl Type {
+    /// The name as it stands in a sentence.
+    pub(crate) fn with_article(self) -> &'static str {
+        match self {
+            Self::Empty => "the empty value",
+            Self::Bool => "a bool",
+            Self::Int => "an int",
+            Self::Float => "a float",
+            Self::String => "a string",
+            Self::List => "a list",
+            Self::Number => "a number",
+            Self::Any => "a value of any type",
+        }
+    }
+}
+
+/// A set of the six types that a value can have.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Types(u8);
+
+impl Types {
+    pub const NONE: Self = Self(0);
+    pub const EMPTY: Self = Self::of(Type::Empty);
+    pub const BOOL: Self = Self::of(Type::Bool);
+    pub const INT: Self = Self::of(Type::Int);
+    pub const FLOAT: Self = Self::of(Type::Float);
+    pub const STRING: Self = Self::of(Type::String);
+    pub const LIST: Self = Self::of(Type::List);
+    pub const NUMBER: Self = Self::INT.or(Self::FLOAT);
+    pub const ANY: Self = Self(0b11_1111);
+
+    #[inline]
+    pub const fn of(single: Type) -> Self {
+        match single {
+            Type::Number => Self::NUMBER,
+            Type::Any => Self::ANY,
+            _ => Self(1 << single as u8),
+        }
+    }
+
+    #[inline]
+    #[must_use]
+    pub const fn or(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+
+    #[inline]
+    #[must_use]
+    pub const fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    #[inline]
+    pub const fn contains(self, other: Self) -> bool {
+        self.0 & other.0 == other.0
+    }
+
+    #[inline]
+    pub const fn has(self, single: Type) -> bool {
+        self.contains(Self::of(single))
+    }
+
+    #[inline]
+    pub const fn meets(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    pub fn members(self) -> impl Iterator<Item = Type> + Clone {
+        const ALL: [Type; 6] =
+            [Type::Empty, Type::Bool, Type::Int, Type::Float, Type::String, Type::List];
+        let mut rest = self.0;
+        core::iter::from_fn(move || {
+            let member = ALL.get(rest.trailing_zeros() as usize)?;
+            rest &= rest - 1;
+            Some(*member)
+        })
+    }
+
+    /// The narrowest [`Type`] that covers the set.
+    pub fn summary(self) -> Type {
+        match self.members().next() {
+            Some(only) if self == Self::of(only) => only,
+            _ if self == Self::NUMBER => Type::Number,
+            _ => Type::Any,
+        }
+    }
+}
+
+impl BitOr for Types {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        self.or(other)
+    }
+}
