@@ -6,9 +6,9 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::dialect::Rules;
-use crate::ops::{Arity, Mismatch, Word};
+use crate::ops::{Arity, Evaluation, Failure, Mismatch, Word};
 use crate::types::Types;
-use crate::{Error, FaultKind, HostError, Limits, Type, Value};
+use crate::{Dialect, Error, ErrorKind, FaultKind, HostError, Limits, Type, Value, math};
 
 #[derive(Debug)]
 pub struct Host {
@@ -52,6 +52,32 @@ pub enum HostFailure {
 }
 
 impl Host {
+    /// Calls it as a late function, whose arguments nothing has checked.
+    pub fn call_unchecked(&self, arguments: &[Value]) -> Result<Value, HostError> {
+        let (arity, found) = (self.signature.arity(), arguments.len());
+        if !arity.accepts(found) {
+            return Err(Rejected(Error::new(ErrorKind::wrong_argument_count(
+                &self.name, arity, found,
+            )))
+            .into());
+        }
+        let mut arguments = arguments.to_vec();
+        let limits = Limits::new();
+        let converted = self.signature.convert(
+            &mut arguments,
+            0,
+            &mut Evaluation::new(Dialect::STANDARD.rules(), &limits),
+        );
+        converted.map_err(|failure| match failure {
+            Failure::Fault(kind) => Rejected(Error::fault(kind, &limits)),
+            Failure::Mismatch(mismatch) => Rejected(mismatch.to_error()),
+        })?;
+        self.body.call(&arguments).map_err(|failure| match failure {
+            HostFailure::Returned(source) => source,
+            HostFailure::Fault(_) => Rejected(self.error(failure)).into(),
+        })
+    }
+
     /// The error, still without its span and text.
     #[cold]
     pub fn error(&self, failure: HostFailure) -> Error {
@@ -92,4 +118,49 @@ impl Signature {
         };
         if accepted.has(found) { Ok(()) } else { Err(Mismatch { operand, expected, found }) }
     }
+
+    /// Gives the arguments, which are `values[first..]`, the types of their parameters.
+    pub fn convert(
+        &self,
+        values: &mut Vec<Value>,
+        first: usize,
+        evaluation: &mut Evaluation,
+    ) -> Result<(), Failure> {
+        let mut is_spread = false;
+        if let [Value::List(items)] = &values[first..]
+            && self.spreads_a_list()
+        {
+            let items = items.clone();
+            values.splice(first.., items.iter().cloned());
+            is_spread = true;
+        }
+        for (position, argument) in values[first..].iter_mut().enumerate() {
+            let blamed =
+                |mismatch| Mismatch { operand: if is_spread { 0 } else { position }, ..mismatch };
+            self.check(position, argument.type_of(), evaluation.rules).map_err(blamed)?;
+            evaluation.scan_shallowly(argument)?;
+            let number = argument.counted().unwrap_or(f64::NAN);
+            *argument = match (self.parameter(position), &*argument) {
+                (Type::Float, _) => Value::Float(number),
+                (Type::Int, Value::Float(_) | Value::Bool(_)) => {
+                    Value::Int(math::exact_int(number)?)
+                }
+                (Type::Bool, _) => Value::Bool(evaluation.truth(argument)?),
+                _ => continue,
+            };
+        }
+        Ok(())
+    }
 }
+
+/// A late call that never reached its function, so that the error is ours and not the host's.
+#[derive(Debug)]
+pub struct Rejected(pub Error);
+
+impl fmt::Display for Rejected {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl core::error::Error for Rejected {}

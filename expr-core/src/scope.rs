@@ -33,6 +33,11 @@ pub trait Scope {
         let _ = (name, arguments);
         None
     }
+
+    /// The names that [`call`](Self::call) knows, for suggestions and for `ignore_case`.
+    fn function_names(&self) -> Vec<&str> {
+        Vec::new()
+    }
 }
 
 /// A scope that asks a closure for every name that is not a constant.
@@ -75,6 +80,10 @@ impl<A: Scope, B: Scope> Scope for (A, B) {
     fn call(&self, name: &str, arguments: &[Value]) -> Option<Result<Value, HostError>> {
         self.0.call(name, arguments).or_else(|| self.1.call(name, arguments))
     }
+
+    fn function_names(&self) -> Vec<&str> {
+        [self.0.function_names(), self.1.function_names()].concat()
+    }
 }
 
 macro_rules! forward {
@@ -95,6 +104,10 @@ macro_rules! forward {
 
             fn call(&self, name: &str, arguments: &[Value]) -> Option<Result<Value, HostError>> {
                 S::call(self, name, arguments)
+            }
+
+            fn function_names(&self) -> Vec<&str> {
+                S::function_names(self)
             }
         }
     )*};

@@ -68,13 +68,13 @@ impl Types {
     pub const FLOAT: Self = Self::of(Type::Float);
     pub const STRING: Self = Self::of(Type::String);
     pub const LIST: Self = Self::of(Type::List);
-    pub const NUMBER: Self = Self::INT.or(Self::FLOAT);
+    pub const NUMBER: Self = Self::of(Type::Number);
     pub const ANY: Self = Self(0b11_1111);
 
     #[inline]
     pub const fn of(single: Type) -> Self {
         match single {
-            Type::Number => Self::NUMBER,
+            Type::Number => Self(1 << Type::Int as u8 | 1 << Type::Float as u8),
             Type::Any => Self::ANY,
             _ => Self(1 << single as u8),
         }

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::Printable;
+use crate::ops::Arity;
 use crate::types::Types;
 use crate::{FaultKind, Limit, Type};
 
@@ -252,6 +253,23 @@ impl ErrorKind {
         Self::AmbiguousName { name: name.into(), candidates }
     }
 
+    pub fn wrong_argument_count(function: &str, arity: Arity, found: usize) -> Self {
+        Self::WrongArgumentCount {
+            function: function.into(),
+            min: arity.min,
+            max: arity.max,
+            found,
+        }
+    }
+
+    pub fn invalid_name(name: &str) -> Self {
+        Self::InvalidName { name: name.into() }
+    }
+
+    pub fn unknown_function(name: &str, suggestion: Option<String>) -> Self {
+        Self::UnknownFunction { name: name.into(), suggestion }
+    }
+
     pub fn wrong_value_count(expected: usize, found: usize) -> Self {
         Self::WrongValueCount { expected, found }
     }
@@ -262,7 +280,11 @@ impl fmt::Display for ErrorKind {
         match self {
             Self::EmptyFormula => f.write_str("the formula is empty"),
             Self::UnexpectedCharacter { character } => {
-                write!(f, "unexpected character `{}`", Printable(character.encode_utf8(&mut [0; 4])))
+                write!(
+                    f,
+                    "unexpected character `{}`",
+                    Printable(character.encode_utf8(&mut [0; 4]))
+                )
             }
             Self::UnexpectedToken { found, expected } => {
                 write!(f, "expected {expected}, found `{}`", Printable(found))
@@ -279,8 +301,12 @@ impl fmt::Display for ErrorKind {
             Self::MisplacedSeparator { separator } => write!(f, "unexpected `{separator}`"),
             Self::PercentSign => f.write_str("`%` is the remainder, not a percent sign"),
             Self::InvalidAssignment => f.write_str("only a variable can be assigned to"),
-            Self::UnknownVariable { name, .. } => write!(f, "unknown variable `{}`", Printable(name)),
-            Self::UnknownFunction { name, .. } => write!(f, "unknown function `{}`", Printable(name)),
+            Self::UnknownVariable { name, .. } => {
+                write!(f, "unknown variable `{}`", Printable(name))
+            }
+            Self::UnknownFunction { name, .. } => {
+                write!(f, "unknown function `{}`", Printable(name))
+            }
             Self::AmbiguousName { name, candidates } => {
                 write!(f, "`{}` could mean ", Printable(name))?;
                 let quoted = candidates.iter().take(8).map(|name| format!("`{}`", Printable(name)));
@@ -319,7 +345,9 @@ impl fmt::Display for ErrorKind {
                 write!(f, "{subject} (the limit `{limit}` is {maximum})")
             }
             Self::InvalidName { name } => write!(f, "no formula can spell `{}`", Printable(name)),
-            Self::DuplicateVariable { name } => write!(f, "`{}` is declared twice", Printable(name)),
+            Self::DuplicateVariable { name } => {
+                write!(f, "`{}` is declared twice", Printable(name))
+            }
             Self::WrongValueCount { expected, found } => {
                 write!(f, "the formula takes {expected} value{}, not {found}", plural(*expected))
             }

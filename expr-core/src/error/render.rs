@@ -17,7 +17,10 @@ impl fmt::Display for Error {
         if f.alternate() {
             return self.write_details(f);
         }
-        [&self.0.hint, &self.0.note].into_iter().flatten().try_for_each(|text| write!(f, "; {text}"))
+        [&self.0.hint, &self.0.note]
+            .into_iter()
+            .flatten()
+            .try_for_each(|text| write!(f, "; {text}"))
     }
 }
 

@@ -54,7 +54,8 @@ fn score(wanted: &[char], candidate: &str) -> Option<usize> {
     if whole == wanted {
         return Some(0);
     }
-    let last_part = |name: &[char]| name.iter().rposition(|c| matches!(c, ':' | '.')).map_or(0, |at| at + 1);
+    let last_part =
+        |name: &[char]| name.iter().rposition(|c| matches!(c, ':' | '.')).map_or(0, |at| at + 1);
     if whole[last_part(&whole)..] == *wanted || wanted[last_part(wanted)..] == *whole {
         return Some(1);
     }

@@ -10,7 +10,7 @@ mod prune;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-pub use builder::{Builder, Folding};
+pub use builder::{Branch, Builder, Folding};
 
 use crate::host::Host;
 use crate::math::TextStyle;
@@ -73,7 +73,9 @@ pub enum Action {
     /// `[index, items…]`, where the index is an int known to be in range.
     Pick,
     /// `[result, operands…]`, for `math::check_finite`. Gives no value.
-    CheckFinite { divides: bool },
+    CheckFinite {
+        divides: bool,
+    },
     /// Calls [`Program::hosts`] at this index, with operands of its parameters' types.
     Host(u32),
     /// Calls the function of the surrounding scope named by [`Program::texts`] at this index,
@@ -82,7 +84,10 @@ pub enum Action {
     /// An operation on strings or slices. Only the macros run these.
     Helper(Helper),
     /// `[condition]`. The fields are the indices of the matching `Else` and `End`.
-    If { else_at: u32, end_at: u32 },
+    If {
+        else_at: u32,
+        end_at: u32,
+    },
     Else,
     End,
     /// `[if_true, if_false]`: the one from the branch that ran. Of a `String`, either may be a

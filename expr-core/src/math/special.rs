@@ -122,7 +122,8 @@ pub fn erf<R: Real>(x: R) -> R {
     let density = FRAC_2_SQRT_PI * exp(-size * size);
     let result = if size < 2.0 {
         // This series has no negative terms, so nothing cancels.
-        let series = (1..=32).rev().fold(1.0, |rest, n| 1.0 + rest * size * size / (f64::from(n) + 0.5));
+        let series =
+            (1..=32).rev().fold(1.0, |rest, n| 1.0 + rest * size * size / (f64::from(n) + 0.5));
         density * size * series
     } else {
         let fraction = (1..=48).rev().fold(size, |rest, n| size + f64::from(n) / 2.0 / rest);

@@ -7,6 +7,7 @@ mod table;
 mod typing;
 
 pub use apply::{Evaluation, Failure, apply};
+pub use collections::{check_searchable, type_name};
 pub use kernel::{Function, Kernel, Word, int_to_word, word_to_int};
 pub use table::Op;
 pub use typing::{Domain, Mismatch, Resolved, Typing, resolve};

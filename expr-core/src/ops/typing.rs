@@ -22,11 +22,19 @@ pub enum Typing {
     Condition,
     /// Any number of numbers, or one list of them, combined from left to right by `step`.
     /// `single` gives the result for one item, and `empty` for none.
-    Fold { step: Op, single: Op, empty: Option<f64>, keeps_winner: bool },
+    Fold {
+        step: Op,
+        single: Op,
+        empty: Option<f64>,
+        keeps_winner: bool,
+    },
     /// The passes handle these themselves, since not every operand need run.
     Control,
     /// The first signature that fits: parameters, of which the last repeats, and result.
-    General { function: General, signatures: &'static [(&'static [Types], Types)] },
+    General {
+        function: General,
+        signatures: &'static [(&'static [Types], Types)],
+    },
 }
 
 /// What an operation computes on.
@@ -106,9 +114,7 @@ pub fn resolve(
         }
         Typing::Condition => expect(operands, |_| rules.conditions()).map(|_| general(Types::BOOL)),
         Typing::Control => Ok(general(Types::ANY)),
-        Typing::General { signatures, .. } => {
-            overloads(signatures, rules, &operands).map(general)
-        }
+        Typing::General { signatures, .. } => overloads(signatures, rules, &operands).map(general),
     }
 }
 

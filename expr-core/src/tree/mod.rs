@@ -3,6 +3,7 @@
 //! A node's subtree is the `size` nodes that end with it. Links are relative, so a subtree can be
 //! copied anywhere as it is.
 
+mod blame;
 mod nodes;
 mod variables;
 
@@ -15,7 +16,7 @@ pub use nodes::Nodes;
 use crate::host::Host;
 use crate::ops::Op;
 use crate::span::Span;
-use crate::{Dialect, Error, Limits, Value};
+use crate::{Dialect, Limits, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
@@ -29,7 +30,10 @@ pub enum Kind {
     Literal(u32),
     /// By index into [`Tree::names`]. With `or_constant`, the name's constant stands in when no
     /// such variable is declared or supplied; a back-quoted name is never the constant.
-    Variable { name: u32, or_constant: bool },
+    Variable {
+        name: u32,
+        or_constant: bool,
+    },
     /// A name's constant, whatever is declared: `e()`.
     Constant(u32),
     /// By index into [`Tree::locals`].
@@ -38,9 +42,16 @@ pub enum Kind {
     Let(u32),
     /// `[value]`: assigns to this name. `a += b` is `a = a + b`.
     Assign(u32),
-    Apply { op: Op, spelling: Spelling, count: u32 },
+    Apply {
+        op: Op,
+        spelling: Spelling,
+        count: u32,
+    },
     /// By index into [`Tree::callees`].
-    Call { callee: u32, count: u32 },
+    Call {
+        callee: u32,
+        count: u32,
+    },
 }
 
 impl Kind {
@@ -117,6 +128,8 @@ pub struct Tree {
     pub callees: Vec<Callee>,
     pub dialect: Dialect,
     pub limits: Limits,
+    /// Whether the interpreter can take its quick loop. It is always safe to leave this off.
+    pub is_plain_arithmetic: bool,
     /// The source, then any spellings that do not stand in it as they are.
     text: String,
     source_length: usize,
@@ -134,6 +147,7 @@ impl Tree {
             callees: Vec::new(),
             dialect,
             limits,
+            is_plain_arithmetic: false,
             text: source.into(),
             source_length: source.len(),
         }
@@ -185,11 +199,5 @@ impl Tree {
             Kind::Constant(name) => self.names[name as usize].constant.clone()?,
             _ => return None,
         }))
-    }
-
-    /// Points an error at a node.
-    #[cold]
-    pub fn blame(&self, at: usize, error: Error) -> Error {
-        error.at(self.nodes[at].span).in_text(self.source())
     }
 }

@@ -47,7 +47,9 @@ impl Nodes {
                 Kind::Let(_) => (Gate::Bind, to_parent),
                 Kind::Apply { op: Op::And, .. } => (Gate::And, to_parent),
                 Kind::Apply { op: Op::Or, .. } => (Gate::Or, to_parent),
-                Kind::Apply { op: Op::If | Op::Ifs, .. } if position % 2 == 0 => (Gate::Then, next_size),
+                Kind::Apply { op: Op::If | Op::Ifs, .. } if position % 2 == 0 => {
+                    (Gate::Then, next_size)
+                }
                 Kind::Apply { op: Op::If | Op::Ifs, .. } => (Gate::Else, to_parent),
                 _ => (Gate::None, 0),
             };

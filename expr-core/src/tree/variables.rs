@@ -1,9 +1,11 @@
 //! The names that a formula needs from outside.
 
+use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::cmp::Reverse;
 
-use super::{Gate, Kind, Tree};
+use super::{Gate, Kind, Spelling, Tree};
 
 impl Tree {
     /// For each name that may be read before it is assigned, the node that first reads it, in
@@ -39,6 +41,26 @@ impl Tree {
             }
         }
         reads
+    }
+
+    /// The functions that are called, in order of first appearance.
+    pub fn functions(&self) -> impl Iterator<Item = &str> {
+        let table = self.dialect.table();
+        let mut calls: Vec<(u32, Reverse<usize>, &str)> = (self.nodes.iter().enumerate())
+            .filter_map(|(at, node)| {
+                let name = match node.kind {
+                    Kind::Apply { spelling: Spelling::Function(index), .. } => {
+                        table.functions[usize::from(index)].name
+                    }
+                    Kind::Call { callee, .. } => self.callee_name(callee),
+                    _ => return None,
+                };
+                Some((node.span.start, Reverse(at), name))
+            })
+            .collect();
+        calls.sort_unstable();
+        let mut seen = BTreeSet::new();
+        calls.into_iter().map(|call| call.2).filter(move |&name| seen.insert(name))
     }
 
     /// The variables in order of first appearance, without the constants.

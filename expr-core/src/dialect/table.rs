@@ -1,0 +1,309 @@
+//! The shape of a dialect's table, and the lookups that apply the options to it.
+
+use super::{Dialect, Log, Power, Rules, Switch};
+use crate::ops::{Arity, Op};
+use crate::syntax::Symbol;
+
+/// The levels of precedence, loosest first. A dialect uses some of them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    Sequence = 1,
+    Comma,
+    Let,
+    Assignment,
+    Conditional,
+    Or,
+    And,
+    Not,
+    Equality,
+    Comparison,
+    Shift,
+    Sum,
+    Product,
+    Sign,
+    Power,
+    /// A sign that binds tighter than `^`.
+    TightSign,
+    Postfix,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Associativity {
+    Left,
+    Right,
+    /// Chaining is an error.
+    None,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Meaning {
+    Apply(Op),
+    /// `=`, or with an operation `+=` and its like.
+    Assign(Option<Op>),
+    /// The `?` of `c ? a : b`.
+    Conditional,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Infix {
+    pub meaning: Meaning,
+    pub level: Level,
+    pub associativity: Associativity,
+}
+
+/// By symbol. Of two symbols with one meaning, the first in [`Symbol`] is the one to print.
+pub type InfixTable = [Option<Infix>; Symbol::ALL.len()];
+
+/// One level of operators: `Level Associativity: Symbol => Op, …;`.
+macro_rules! infix {
+    ($base:expr; $($level:ident $associativity:ident: $($($symbol:ident)|+ => $op:ident),+;)*) => {{
+        let mut table: $crate::dialect::table::InfixTable = $base;
+        $($($(table[$crate::syntax::Symbol::$symbol as usize] = Some($crate::dialect::Infix {
+            meaning: $crate::dialect::Meaning::Apply($crate::ops::Op::$op),
+            level: $crate::dialect::Level::$level,
+            associativity: $crate::dialect::Associativity::$associativity,
+        });)+)+)*
+        table
+    }};
+}
+pub(super) use infix;
+
+pub(super) const NO_INFIX: InfixTable = [None; Symbol::ALL.len()];
+
+pub(super) const fn with_conditional(mut table: InfixTable) -> InfixTable {
+    let (level, associativity) = (Level::Conditional, Associativity::Right);
+    table[Symbol::Question as usize] =
+        Some(Infix { meaning: Meaning::Conditional, level, associativity });
+    table
+}
+
+pub(super) const fn with_assignments(
+    mut table: InfixTable,
+    mut symbols: &[(Symbol, Option<Op>)],
+) -> InfixTable {
+    while let [(symbol, op), rest @ ..] = symbols {
+        let (level, associativity) = (Level::Assignment, Associativity::Right);
+        table[*symbol as usize] =
+            Some(Infix { meaning: Meaning::Assign(*op), level, associativity });
+        symbols = rest;
+    }
+    table
+}
+
+/// A function's name for some numbers of arguments. Entries with one name stand together, and of
+/// two names for one operation the first is the one to print.
+#[derive(Clone, Copy, Debug)]
+pub struct BuiltIn {
+    pub name: &'static str,
+    pub op: Op,
+    pub form: Form,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Plain,
+    /// May be written `f x` even where other functions may not.
+    Operator,
+    /// Also takes no argument at all.
+    OrNone,
+    /// Several arguments are one tuple.
+    Packing,
+    /// One-argument `log`, whose operation the `log` option sets.
+    Log,
+    /// As `Log`, but there is no such name without the option.
+    LogByOption,
+}
+
+/// `"name" | "alias" => Op,` or `"name" => Op as Form,`.
+macro_rules! built_ins {
+    ($($($name:literal)|+ => $op:ident $(as $form:ident)?,)*) => {
+        built_ins!(@entries $($($name)+ => ($op $($form)?))*)
+    };
+    (@entries $($($name:literal)+ => $rest:tt)*) => { &[$($(built_ins!(@entry $name $rest),)+)*] };
+    (@entry $name:literal ($op:ident)) => { built_ins!(@entry $name ($op Plain)) };
+    (@entry $name:literal ($op:ident $form:ident)) => {
+        $crate::dialect::BuiltIn { name: $name, op: $crate::ops::Op::$op, form: $crate::dialect::Form::$form }
+    };
+}
+pub(super) use built_ins;
+
+impl BuiltIn {
+    #[inline]
+    pub fn arity(&self) -> Arity {
+        match self.form {
+            Form::OrNone => Arity { min: 0, ..self.op.row().arity },
+            Form::Packing => Arity::at_least(0),
+            _ => self.op.row().arity,
+        }
+    }
+}
+
+/// Which functions may be written `f x`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Application {
+    /// Any that can take one argument.
+    TakingOne,
+    /// Any that takes exactly one. Such a built-in also takes `f(a, b)` as `f((a, b))`, and a
+    /// function of no arguments needs no brackets.
+    TakingOnlyOne,
+    /// Those marked [`Form::Operator`].
+    Operators,
+    /// As `TakingOne`, and any unknown name under `late_functions`.
+    AnyName,
+}
+
+/// What a `;` between formulas does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sequence {
+    /// It only ends a `let`, where there is one.
+    None,
+    /// It gives the last value, and a last `;` is ignored.
+    IgnoringLast,
+    /// It gives the last value, and nothing at all, anywhere, is the empty value.
+    WithEmpty,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Reserved {
+    Bool(bool),
+    Float(f64),
+}
+
+#[derive(Debug)]
+#[allow(clippy::struct_excessive_bools, reason = "a dialect is a table of independent switches")]
+pub struct Table {
+    pub name: &'static str,
+    pub rules: Rules,
+
+    /// Whether keywords and the names of built-ins match in any case.
+    pub built_ins_ignore_case: bool,
+    pub keywords: &'static [Symbol],
+    /// Characters beyond ASCII that are operators.
+    pub pasted: &'static [(char, Symbol)],
+    /// The characters that can open a string.
+    pub quotes: &'static [u8],
+    /// Whether strings have the escapes of JavaScript too.
+    pub javascript_escapes: bool,
+    pub line_comments: bool,
+    pub block_comments: bool,
+    pub leading_equals: bool,
+    pub binary_numbers: bool,
+    pub digit_separators: bool,
+    pub dollar_in_names: bool,
+    pub double_colon_in_names: bool,
+
+    pub infix: InfixTable,
+    pub legacy_infix: InfixTable,
+    pub prefix: &'static [(Symbol, Op, Level)],
+    pub factorial: Option<Op>,
+    /// What `a[i]` is. Where there is one, `[a, b]` is a list.
+    pub index: Option<Op>,
+    /// What a comma outside a call is, and the same under `legacy`.
+    pub comma: [Op; 2],
+    pub comma_needs_brackets: bool,
+    pub sequence: Sequence,
+    pub application: Application,
+    pub application_level: Level,
+    /// What can start the `x` of `f x`, besides a name or a literal.
+    pub application_symbols: &'static [Symbol],
+
+    pub log: Option<Log>,
+    pub reserved: &'static [(&'static str, Reserved)],
+    pub constants: &'static [(&'static str, f64)],
+    pub functions: &'static [BuiltIn],
+}
+
+impl Table {
+    /// Whether `written` is the built-in name `name`.
+    #[inline]
+    pub fn spells(&self, written: &str, name: &str) -> bool {
+        written.len() == name.len()
+            && if self.built_ins_ignore_case {
+                written.eq_ignore_ascii_case(name)
+            } else {
+                written == name
+            }
+    }
+
+    #[inline]
+    pub fn keyword(&self, written: &str) -> Option<Symbol> {
+        self.keywords.iter().copied().find(|keyword| self.spells(written, keyword.text()))
+    }
+
+    #[inline]
+    pub fn reserved_value(&self, written: &str) -> Option<Reserved> {
+        self.reserved.iter().find(|(name, _)| self.spells(written, name)).map(|entry| entry.1)
+    }
+
+    #[inline]
+    pub fn constant(&self, written: &str) -> Option<f64> {
+        self.constants.iter().find(|(name, _)| self.spells(written, name)).map(|entry| entry.1)
+    }
+}
+
+#[doc(hidden)]
+impl Dialect {
+    #[inline]
+    pub fn infix(self, symbol: Symbol) -> Option<Infix> {
+        let table = if self.is_on(Switch::Legacy) {
+            &self.table().legacy_infix
+        } else {
+            &self.table().infix
+        };
+        let infix = table[symbol as usize]?;
+        Some(match self.power.filter(|_| infix.level == Level::Power) {
+            Some(Power::Math) => Infix { associativity: Associativity::Right, ..infix },
+            Some(Power::Spreadsheet) => Infix { associativity: Associativity::Left, ..infix },
+            None => infix,
+        })
+    }
+
+    #[inline]
+    pub fn prefix(self, symbol: Symbol) -> Option<(Op, Level)> {
+        let &(_, op, level) = self.table().prefix.iter().find(|entry| entry.0 == symbol)?;
+        Some(match self.power.filter(|_| matches!(op, Op::Negate | Op::Plus)) {
+            Some(Power::Math) => (op, Level::Sign),
+            Some(Power::Spreadsheet) => (op, Level::TightSign),
+            None => (op, level),
+        })
+    }
+
+    pub fn comma(self) -> Op {
+        self.table().comma[usize::from(self.is_on(Switch::Legacy))]
+    }
+
+    /// The functions, by their index in the table.
+    #[inline]
+    pub fn built_ins(self) -> impl Iterator<Item = (u8, &'static BuiltIn)> + Clone {
+        let entries = self.table().functions.iter().enumerate();
+        entries
+            .filter(move |(_, entry)| entry.form != Form::LogByOption || self.log.is_some())
+            .map(|(index, entry)| (index as u8, entry))
+    }
+
+    /// The index of the first function with this name.
+    #[inline]
+    pub fn built_in(self, written: &str) -> Option<u8> {
+        let table = self.table();
+        self.built_ins().find(|(_, entry)| table.spells(written, entry.name)).map(|entry| entry.0)
+    }
+
+    /// The functions that share the name of the one at `first`.
+    #[inline]
+    pub fn overloads(self, first: u8) -> impl Iterator<Item = (u8, &'static BuiltIn)> + Clone {
+        let entries = &self.table().functions[usize::from(first)..];
+        (first..).zip(entries).take_while(|(_, entry)| entry.name == entries[0].name)
+    }
+
+    /// What a function computes, or `None` for a `log` that could mean either.
+    #[inline]
+    pub fn operation(self, entry: &BuiltIn) -> Option<Op> {
+        if !matches!(entry.form, Form::Log | Form::LogByOption) {
+            return Some(entry.op);
+        }
+        self.log.or(self.table().log).map(|log| match log {
+            Log::Natural => Op::Ln,
+            Log::Base10 => Op::Log10,
+        })
+    }
+}

@@ -1,0 +1,115 @@
+//! The dialects of TinyExpr and of TinyExpr++, which extends it.
+
+use core::f64::consts::{E, PI};
+
+use super::table::{InfixTable, NO_INFIX, built_ins, infix};
+use super::{Application, Level, Log, Numbers, Reserved, Rules, Sequence, Table, Truth};
+use crate::math::TextStyle;
+use crate::ops::Op;
+use crate::syntax::Symbol;
+
+const INFIX: InfixTable = infix! {
+    NO_INFIX;
+    Sum Left: Plus => AddNumbers, Minus => Subtract;
+    Product Left: Star => Multiply, Slash => Divide, Percent => Remainder;
+    Power Left: Caret => Power;
+};
+
+const PLUS_PLUS_INFIX: InfixTable = infix! {
+    INFIX;
+    Or Left: PipePipe | Pipe => Or;
+    And Left: AmpAmp | Amp => And;
+    Equality Left: EqualEqual | Equal => Equal, BangEqual | LessGreater => NotEqual;
+    Comparison Left: Less => Less, LessEqual => LessOrEqual, Greater => Greater,
+        GreaterEqual => GreaterOrEqual;
+    Shift Left: LessLess => ShiftLeft, GreaterGreater => ShiftRight;
+    Power Left: StarStar => Power;
+};
+
+const BASE: Table = Table {
+    name: "tinyexpr",
+    rules: Rules {
+        numbers: Numbers::FloatsOnly,
+        truth: Truth::Numeric,
+        compares_across_types: false,
+        assignment_keeps_type: false,
+        text_style: TextStyle::Standard,
+        strict: false,
+    },
+
+    built_ins_ignore_case: false,
+    keywords: &[],
+    pasted: &[],
+    quotes: b"",
+    javascript_escapes: false,
+    line_comments: false,
+    block_comments: false,
+    leading_equals: false,
+    binary_numbers: false,
+    digit_separators: false,
+    dollar_in_names: false,
+    double_colon_in_names: false,
+
+    infix: INFIX,
+    legacy_infix: INFIX,
+    prefix: &[
+        (Symbol::Minus, Op::Negate, Level::TightSign),
+        (Symbol::Plus, Op::Plus, Level::TightSign),
+    ],
+    factorial: None,
+    index: None,
+    comma: [Op::Last; 2],
+    comma_needs_brackets: false,
+    sequence: Sequence::None,
+    application: Application::TakingOnlyOne,
+    application_level: Level::TightSign,
+    application_symbols: &[Symbol::Minus, Symbol::Plus],
+
+    log: Some(Log::Base10),
+    reserved: &[],
+    constants: &[("pi", PI), ("e", E)],
+    functions: built_ins! {
+        "sin" => Sin, "cos" => Cos, "sqrt" => Sqrt, "abs" => Abs, "exp" => Exp, "ln" => Ln,
+        "log10" => Log10, "log" => Log10 as Log, "pow" => Power, "tan" => Tan, "acos" => Acos,
+        "asin" => Asin, "atan" => Atan, "atan2" => Atan2, "ceil" => Ceil, "cosh" => Cosh,
+        "fac" => TruncatingFactorial, "floor" => Floor, "ncr" => Combinations,
+        "npr" => Permutations, "sinh" => Sinh, "tanh" => Tanh,
+    },
+};
+
+pub static TABLE: Table = BASE;
+
+pub static PLUS_PLUS_TABLE: Table = Table {
+    name: "tinyexpr++",
+    built_ins_ignore_case: true,
+    line_comments: true,
+    block_comments: true,
+    leading_equals: true,
+    infix: PLUS_PLUS_INFIX,
+    legacy_infix: infix! {
+        PLUS_PLUS_INFIX;
+        Or Left: AmpAmp | Amp => And;
+        Comparison Left: EqualEqual | Equal => Equal, BangEqual | LessGreater => NotEqual;
+    },
+    reserved: &[
+        ("true", Reserved::Bool(true)),
+        ("false", Reserved::Bool(false)),
+        ("nan", Reserved::Float(f64::NAN)),
+    ],
+    functions: built_ins! {
+        "sin" => Sin, "cos" => Cos, "sqrt" => Sqrt, "abs" => Abs, "exp" => Exp, "ln" => Ln,
+        "if" => If, "min" => Min, "max" => Max, "log10" => Log10, "log" => Log10 as Log,
+        "pow" | "power" => Power, "tan" => Tan, "acos" => Acos, "asin" => Asin, "atan" => Atan,
+        "atan2" => Atan2, "ceil" => Ceil, "cosh" => Cosh, "fac" | "fact" => TruncatingFactorial,
+        "floor" => Floor, "ncr" | "combin" => Combinations, "npr" | "permut" => Permutations,
+        "sinh" => Sinh, "tanh" => Tanh,
+
+        "and" => And, "average" => Average, "bitand" => BitAnd, "bitlshift" => SignedShiftLeft,
+        "bitor" => BitOr, "bitrshift" => SignedShiftRight, "bitxor" => BitXor, "clamp" => Clamp,
+        "cot" => Cot, "even" => Even, "ifs" => Ifs, "iseven" => IsEven, "isodd" => IsOdd,
+        "mod" => Modulo, "not" => Not, "odd" => Odd, "or" => Or, "polygamma" => Polygamma,
+        "rand" => Random, "round" => Round, "round" => RoundTo, "sign" => Sign, "sqr" => Square,
+        "sum" => Sum, "tgamma" => Gamma, "trunc" => Trunc,
+    },
+    ..BASE
+};

@@ -1,0 +1,169 @@
+//! Lowering the operations on numbers.
+
+use super::{Item, Lowered, Lowering};
+use crate::Type;
+use crate::ir::{Action, Helper, Operand, Repr};
+use crate::ops::{Domain, Op, Typing, resolve};
+use crate::types::Types;
+
+impl Lowering<'_> {
+    /// Any operation but those of [`Typing::Control`].
+    #[inline]
+    pub(super) fn apply(&mut self, op: Op, items: &mut [Item]) -> Lowered<Item> {
+        let row = op.row();
+        if row.reads_wholes_as_ints(items.iter().any(|item| self.may_be_int(item))) {
+            self.tree
+                .nodes
+                .whole_children(self.at)
+                .for_each(|(position, n)| items[position] = Item::Scalar(Operand::Int(n)));
+        }
+        match (row.typing, &*items) {
+            (Typing::Fold { .. }, [Item::List(list)]) => {
+                let items = self.visit(list)?;
+                return self.fold(op, items);
+            }
+            (Typing::Fold { .. }, _) => return self.fold(op, items),
+            (Typing::Condition, [item]) => {
+                let truth = self.truth(item)?;
+                return Ok(Item::Scalar(if op == Op::Not {
+                    self.builder.not(truth)
+                } else {
+                    truth
+                }));
+            }
+            _ => {}
+        }
+        match self.domain(op, items)? {
+            Domain::General => self.general(op, items),
+            domain => self.numeric(op, domain, items).map(Item::Scalar),
+        }
+    }
+
+    #[inline]
+    fn may_be_int(&self, item: &Item) -> bool {
+        matches!(item, Item::Mixed { may_be_int: true, .. }) || self.type_of(item) == Type::Int
+    }
+
+    /// Refuses if the domain depends on the data in a way that could change the result.
+    #[inline]
+    pub(super) fn domain(&self, op: Op, items: &[Item]) -> Lowered<Domain> {
+        if items.iter().any(|item| matches!(item, Item::Mixed { .. }))
+            && !self.floats_will_do(op, items)
+        {
+            return Err(self.value_dependent());
+        }
+        let types = items.iter().map(|item| self.type_of(item));
+        resolve(op, self.rules, types)
+            .map(|resolved| resolved.domain)
+            .map_err(|mismatch| self.mismatch(mismatch))
+    }
+
+    fn floats_will_do(&self, op: Op, items: &[Item]) -> bool {
+        // Widening keeps the order against an int that a float holds exactly, in either width.
+        let has_small_int = items.iter().any(
+            |item| matches!(item, Item::Scalar(Operand::Int(n)) if n.unsigned_abs() < 1 << 24),
+        );
+        match op.row().typing {
+            Typing::Equality if self.rules.compares_across_types => false,
+            Typing::Order | Typing::Equality if has_small_int => true,
+            Typing::Fold { keeps_winner: true, .. } => true,
+            _ => op.row().int.is_none() || !items.iter().all(|item| self.may_be_int(item)),
+        }
+    }
+
+    #[inline]
+    pub(super) fn numeric(&mut self, op: Op, domain: Domain, items: &[Item]) -> Lowered<Operand> {
+        let mut operands = [Operand::Int(0); 3];
+        for (operand, item) in operands.iter_mut().zip(items) {
+            *operand = match item {
+                Item::Scalar(int) if domain == Domain::Int => *int,
+                _ => self.float(item)?,
+            };
+        }
+        let operands = &operands[..items.len()];
+        let result = self.builder.kernel(op, domain, operands);
+        if self.rules.strict && !op.row().stays_finite && self.builder.repr(result) == Repr::Float {
+            self.builder.check_finite(result, operands, op.row().divides);
+        }
+        Ok(result)
+    }
+
+    fn fold(&mut self, op: Op, items: &[Item]) -> Lowered<Item> {
+        let Typing::Fold { step, single, empty, keeps_winner } = op.row().typing else {
+            return Ok(Item::Empty);
+        };
+        let (total, count, domain) = match items {
+            [] => {
+                return empty
+                    .map(|x| Item::Scalar(Operand::Float(x)))
+                    .ok_or_else(|| self.dynamic("the list is empty"));
+            }
+            &[Item::Scalar(slice)] if self.builder.repr(slice) == Repr::Slice => {
+                let helper = Helper::SliceFold { step, single, empty, strict: self.rules.strict };
+                let total = self.builder.share(Action::Helper(helper), Repr::Float, &[slice]);
+                (total, self.plain("slice_length", Repr::Int, &[slice]), Domain::Float)
+            }
+            [first, rest @ ..] => {
+                let resolved = self.domain(op, items)?;
+                let domain = if resolved == Domain::Int { Domain::Int } else { Domain::Float };
+                let mut total = self.numeric(single, domain, core::slice::from_ref(first))?;
+                for item in rest {
+                    total = self.numeric(step, domain, &[Item::Scalar(total), item.clone()])?;
+                }
+                (total, Operand::Int(items.len() as i64), domain)
+            }
+        };
+        Ok(if op == Op::Average {
+            Item::Scalar(self.numeric(
+                Op::Divide,
+                domain,
+                &[Item::Scalar(total), Item::Scalar(count)],
+            )?)
+        } else if keeps_winner
+            && domain == Domain::Float
+            && items.iter().any(|item| self.may_be_int(item))
+        {
+            self.fold_constants(op, items)
+                .unwrap_or(Ok(Item::Mixed { float: total, may_be_int: true }))?
+        } else {
+            Item::Scalar(total)
+        })
+    }
+
+    /// A number where a float is wanted.
+    #[inline]
+    pub(super) fn float(&mut self, item: &Item) -> Lowered<Operand> {
+        match item {
+            Item::Mixed { float, .. } => Ok(*float),
+            Item::Scalar(operand) if self.rules.numbers().has(self.type_of(item)) => {
+                Ok(self.builder.widen(*operand))
+            }
+            _ => Err(self.expected(Types::NUMBER, item)),
+        }
+    }
+
+    /// A number where an int is wanted, by way of `Op::Int` or `Op::ExactInt`.
+    pub(super) fn position(&mut self, item: &Item, conversion: Op) -> Lowered<Operand> {
+        let domain = if self.type_of(item) == Type::Int { Domain::Int } else { Domain::Float };
+        self.numeric(conversion, domain, core::slice::from_ref(item))
+    }
+
+    /// A value as a condition.
+    pub(super) fn truth(&mut self, item: &Item) -> Lowered<Operand> {
+        let single = self.type_of(item);
+        match (item, single) {
+            (Item::Scalar(flag), Type::Bool) => Ok(*flag),
+            _ if !self.rules.conditions().has(single) => Err(self.expected(Types::BOOL, item)),
+            (_, Type::List) => Ok(Operand::Bool(true)),
+            (Item::Scalar(text), Type::String) => {
+                let length = self.plain("text_length", Repr::Int, &[*text]);
+                Ok(self.builder.kernel(Op::Truth, Domain::Int, &[length]))
+            }
+            _ => self.numeric(
+                Op::Truth,
+                if single == Type::Int { Domain::Int } else { Domain::Float },
+                core::slice::from_ref(item),
+            ),
+        }
+    }
+}

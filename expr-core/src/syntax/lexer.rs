@@ -1,0 +1,160 @@
+//! Text to tokens. The longest operator wins, and the dialect's table says what else there is.
+
+use unicode_ident::{is_xid_continue, is_xid_start};
+
+use super::token::{Symbol, Token, TokenKind};
+use super::{mistakes, number, string};
+use crate::dialect::{Switch, Table};
+use crate::span::Span;
+use crate::{Dialect, Error};
+
+#[derive(Clone, Debug)]
+pub struct Lexer<'a> {
+    source: &'a str,
+    at: usize,
+    table: &'static Table,
+    point: u8,
+}
+
+impl<'a> Lexer<'a> {
+    #[inline]
+    pub fn new(source: &'a str, dialect: Dialect) -> Self {
+        let point = if dialect.is_on(Switch::DecimalComma) { b',' } else { b'.' };
+        Self { source, at: 0, table: dialect.table(), point }
+    }
+
+    pub fn next_token(&mut self) -> Result<Token, Error> {
+        loop {
+            let start = self.at;
+            let rest = &self.source.as_bytes()[start..];
+            let (kind, length) = match *rest {
+                [] => (TokenKind::End, 0),
+                [b' ' | b'\t'..=b'\r', ..] => {
+                    self.at += 1;
+                    continue;
+                }
+                [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => self.word(start),
+                [b'0'..=b'9', ..] => number::scan(self.source, start, self.table, self.point)?,
+                [point, b'0'..=b'9', ..] if point == self.point => {
+                    number::scan(self.source, start, self.table, self.point)?
+                }
+                [b'/', b'/', ..] if self.table.line_comments => {
+                    self.at += self.source[start..].find(['\n', '\r']).unwrap_or(rest.len());
+                    continue;
+                }
+                [b'/', b'*', ..] if self.table.block_comments => {
+                    let length = self.source[start + 2..].find("*/");
+                    self.at += 4 + length.ok_or_else(|| mistakes::unclosed("/*", start))?;
+                    continue;
+                }
+                _ => match symbol(rest) {
+                    Some(symbol) => (TokenKind::Symbol(symbol), symbol.text().len()),
+                    None => match self.uncommon(start)? {
+                        Some(found) => found,
+                        None => continue,
+                    },
+                },
+            };
+            self.at += length;
+            return Ok(Token { kind, span: Span::new(start, self.at) });
+        }
+    }
+
+    /// Strings, quoted names and all that is not ASCII. `None` is space, now passed.
+    fn uncommon(&mut self, start: usize) -> Result<Option<(TokenKind, usize)>, Error> {
+        let character = self.source[start..].chars().next().unwrap_or_default();
+        Ok(Some(if let Some(symbol) = self.pasted(character) {
+            (TokenKind::Symbol(symbol), character.len_utf8())
+        } else if character == '`' {
+            (TokenKind::QuotedName, string::quoted_name_length(self.source, start)?)
+        } else if character.is_ascii() && self.table.quotes.contains(&(character as u8)) {
+            (TokenKind::String, string::length(self.source, start)?)
+        } else if is_xid_start(character) || (character == '$' && self.table.dollar_in_names) {
+            self.word(start)
+        } else if character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}') {
+            self.at += character.len_utf8();
+            return Ok(None);
+        } else {
+            return Err(mistakes::unexpected_character(character, start, self.point));
+        }))
+    }
+
+    fn pasted(&self, character: char) -> Option<Symbol> {
+        self.table.pasted.iter().find(|entry| entry.0 == character).map(|entry| entry.1)
+    }
+
+    /// A name, which may be a dotted path, or a keyword.
+    #[inline]
+    fn word(&self, start: usize) -> (TokenKind, usize) {
+        let mut end = start;
+        loop {
+            end += match self.source.as_bytes()[end..] {
+                [b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_', ..] => 1,
+                [b'$', ..] if self.table.dollar_in_names => 1,
+                [b'.', ..] if self.name_character(end + 1).is_some() => 1,
+                [b':', b':', ..]
+                    if self.table.double_colon_in_names
+                        && self.name_character(end + 2).is_some() =>
+                {
+                    2
+                }
+                [0x80..=0xFF, ..] if let Some(character) = self.name_character(end) => {
+                    character.len_utf8()
+                }
+                _ => break,
+            };
+        }
+        let keyword = self.table.keyword(&self.source[start..end]);
+        (keyword.map_or(TokenKind::Name, TokenKind::Symbol), end - start)
+    }
+
+    fn name_character(&self, at: usize) -> Option<char> {
+        let character = self.source[at..].chars().next()?;
+        (is_xid_continue(character) && character != '·').then_some(character)
+    }
+}
+
+#[inline]
+fn symbol(rest: &[u8]) -> Option<Symbol> {
+    Some(match rest {
+        [b'(', ..] => Symbol::OpenRound,
+        [b')', ..] => Symbol::CloseRound,
+        [b'+', b'=', ..] => Symbol::PlusEqual,
+        [b'+', ..] => Symbol::Plus,
+        [b'-', b'=', ..] => Symbol::MinusEqual,
+        [b'-', ..] => Symbol::Minus,
+        [b'*', b'*', ..] => Symbol::StarStar,
+        [b'*', b'=', ..] => Symbol::StarEqual,
+        [b'*', ..] => Symbol::Star,
+        [b'/', b'=', ..] => Symbol::SlashEqual,
+        [b'/', ..] => Symbol::Slash,
+        [b'%', b'=', ..] => Symbol::PercentEqual,
+        [b'%', ..] => Symbol::Percent,
+        [b'^', b'=', ..] => Symbol::CaretEqual,
+        [b'^', ..] => Symbol::Caret,
+        [b'!', b'=', ..] => Symbol::BangEqual,
+        [b'!', ..] => Symbol::Bang,
+        [b'=', b'=', ..] => Symbol::EqualEqual,
+        [b'=', ..] => Symbol::Equal,
+        [b'<', b'=', ..] => Symbol::LessEqual,
+        [b'<', b'>', ..] => Symbol::LessGreater,
+        [b'<', b'<', ..] => Symbol::LessLess,
+        [b'<', ..] => Symbol::Less,
+        [b'>', b'=', ..] => Symbol::GreaterEqual,
+        [b'>', b'>', ..] => Symbol::GreaterGreater,
+        [b'>', ..] => Symbol::Greater,
+        [b'&', b'&', b'=', ..] => Symbol::AmpAmpEqual,
+        [b'&', b'&', ..] => Symbol::AmpAmp,
+        [b'&', ..] => Symbol::Amp,
+        [b'|', b'|', b'=', ..] => Symbol::PipePipeEqual,
+        [b'|', b'|', ..] => Symbol::PipePipe,
+        [b'|', ..] => Symbol::Pipe,
+        [b'?', ..] => Symbol::Question,
+        [b':', ..] => Symbol::Colon,
+        [b',', ..] => Symbol::Comma,
+        [b';', ..] => Symbol::Semicolon,
+        [b'[', ..] => Symbol::OpenSquare,
+        [b']', ..] => Symbol::CloseSquare,
+        _ => return None,
+    })
+}

@@ -1,0 +1,43 @@
+//! Text to tree: `lexer` cuts tokens, `parser` arranges them, and `mistakes` words what is wrong.
+
+mod lexer;
+mod mistakes;
+mod names;
+mod number;
+mod parser;
+mod string;
+mod token;
+
+use alloc::sync::Arc;
+
+pub use mistakes::unknown_late_function;
+pub use names::Function;
+pub use token::Symbol;
+
+use crate::registry::Registry;
+use crate::span::Span;
+use crate::tree::Tree;
+use crate::{Dialect, Error, Limit, Limits};
+
+/// Everything that decides how a text is read.
+#[derive(Clone, Debug, Default)]
+pub struct Grammar {
+    pub dialect: Dialect,
+    pub limits: Limits,
+    pub registry: Option<Arc<Registry>>,
+}
+
+impl Grammar {
+    #[inline]
+    pub fn parse(&self, source: &str) -> Result<Tree, Error> {
+        let longest = self.limits.get(Limit::SourceBytes);
+        if source.len() > longest {
+            // Only the part within the limit is kept, so that refusing costs no more than that.
+            let kept = &source[..source.floor_char_boundary(longest)];
+            let error = Error::limit(Limit::SourceBytes, &self.limits);
+            return Err(error.at(Span::new(kept.len(), kept.len())).in_text(kept));
+        }
+        parser::parse(self, source)
+            .map_err(|error| mistakes::note_other_readings(self, source, error).in_text(source))
+    }
+}

@@ -1,0 +1,186 @@
+//! Where a value must start: prefix operators, opening brackets, `let`, names and literals.
+
+use super::{Parser, Pending, binding};
+use crate::dialect::{Level, Numbers, Reserved, Sequence};
+use crate::ops::Op;
+use crate::span::Span;
+use crate::syntax::token::{Symbol, TokenKind};
+use crate::syntax::{mistakes, string};
+use crate::tree::Kind;
+use crate::{Error, ErrorKind};
+
+impl Parser<'_> {
+    /// operand = { prefix | function | "(" | "[" | function "(" | "let" name "=" } atom
+    #[inline]
+    pub(super) fn operand(&mut self) -> Result<(), Error> {
+        loop {
+            let is_complete = match self.token.kind {
+                TokenKind::Name | TokenKind::QuotedName => self.name()?,
+                TokenKind::Float(x) => self.literal(Kind::Float(x))?,
+                TokenKind::Whole(n) => self.literal(match self.table.rules.numbers {
+                    Numbers::Adaptive => Kind::Whole(n),
+                    Numbers::FloatsOnly => Kind::Float(n as f64),
+                    Numbers::Typed => Kind::Int(n),
+                })?,
+                TokenKind::String => {
+                    let text = string::unescape(
+                        self.source,
+                        self.token.span,
+                        self.table.javascript_escapes,
+                    )?;
+                    let kind = self.tree.add_literal(text.into());
+                    self.literal(kind)?
+                }
+                TokenKind::Symbol(symbol) => self.leading_symbol(symbol)?,
+                TokenKind::End => self.nothing()?,
+            };
+            if is_complete {
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline]
+    fn literal(&mut self, kind: Kind) -> Result<bool, Error> {
+        let span = self.advance()?.span;
+        self.push_node(kind, span);
+        Ok(true)
+    }
+
+    /// Gives whether the operand is complete, as do the other steps of [`Self::operand`].
+    #[inline]
+    fn name(&mut self) -> Result<bool, Error> {
+        let token = self.advance()?;
+        if token.kind == TokenKind::QuotedName {
+            let name = string::unquote(&self.source[token.span.range()]);
+            let kind = self.variable(&name, token);
+            self.push_node(kind, token.span);
+            return Ok(true);
+        }
+        let name = &self.source[token.span.range()];
+        if let Some(reserved) = self.table.reserved_value(name) {
+            let kind = match reserved {
+                Reserved::Bool(flag) => Kind::Bool(flag),
+                Reserved::Float(x) => Kind::Float(x),
+            };
+            self.eat_empty_brackets()?;
+            self.push_node(kind, token.span.to(self.previous.span));
+            return Ok(true);
+        }
+        if let Some(is_complete) = self.call(name, token)? {
+            return Ok(is_complete);
+        }
+        let kind = self.variable(name, token);
+        self.push_node(kind, token.span);
+        Ok(true)
+    }
+
+    /// Passes a `()` if one is next.
+    pub(super) fn eat_empty_brackets(&mut self) -> Result<bool, Error> {
+        let is_there = self.token.is(Symbol::OpenRound)
+            && self.lexer.clone().next_token()?.is(Symbol::CloseRound);
+        if is_there {
+            self.advance()?;
+            self.advance()?;
+        }
+        Ok(is_there)
+    }
+
+    #[inline]
+    fn leading_symbol(&mut self, symbol: Symbol) -> Result<bool, Error> {
+        let token = self.token;
+        let start = token.span.start;
+        match symbol {
+            Symbol::OpenRound => {
+                self.advance()?;
+                self.open(Pending::Group, 0, 1, start, true)?;
+            }
+            Symbol::OpenSquare if self.table.index.is_some() => {
+                self.advance()?;
+                if self.eat(Symbol::CloseSquare)? {
+                    self.push_operator(Op::List, 0, token.span.to(self.previous.span));
+                    return Ok(true);
+                }
+                self.open(Pending::List, 0, 1, start, true)?;
+            }
+            Symbol::Let => self.let_header()?,
+            Symbol::And | Symbol::Or | Symbol::Not
+                if self.lexer.clone().next_token()?.is(Symbol::OpenRound) =>
+            {
+                return self.name();
+            }
+            _ => {
+                let Some((op, level)) = self.dialect.prefix(symbol) else {
+                    return self.nothing();
+                };
+                self.advance()?;
+                self.open_prefix(Pending::Operator(op), level, start)?;
+            }
+        }
+        Ok(false)
+    }
+
+    /// A prefix never reaches further than the operator before it: `2^-3*4` is `(2^-3)*4`.
+    #[inline]
+    pub(super) fn open_prefix(
+        &mut self,
+        pending: Pending,
+        level: Level,
+        start: u32,
+    ) -> Result<(), Error> {
+        let outer = self.frames.last().map_or(0, |frame| frame.binding);
+        self.open(pending, binding(level).max(outer), 1, start, true)
+    }
+
+    /// "let" name "="
+    fn let_header(&mut self) -> Result<(), Error> {
+        let keyword = self.token;
+        if self.frames.last().is_some_and(|frame| frame.binding > binding(Level::Let)) {
+            let error = mistakes::unexpected(self.source, keyword, "a value");
+            return Err(error.with_hint("put the `let` first, or in brackets"));
+        }
+        self.advance()?;
+        let written = &self.source[self.token.span.range()];
+        let spelling = match self.token.kind {
+            TokenKind::Name if self.table.reserved_value(written).is_none() => self.token.span,
+            TokenKind::QuotedName => self.tree.add_spelling(&string::unquote(written)),
+            _ => {
+                let error = mistakes::unexpected(self.source, self.token, "a name");
+                return Err(error.with_hint("write `let name = value; formula`"));
+            }
+        };
+        self.advance()?;
+        if !self.eat(Symbol::Equal)? {
+            return Err(mistakes::unexpected(self.source, self.token, "`=`"));
+        }
+        self.tree.locals.push(spelling);
+        self.open(
+            Pending::LetValue(self.tree.locals.len() as u32 - 1),
+            0,
+            1,
+            keyword.span.start,
+            true,
+        )
+    }
+
+    /// No value starts here. That is the empty value, where the dialect has one.
+    fn nothing(&mut self) -> Result<bool, Error> {
+        let is_end = self.token.kind == TokenKind::End;
+        let closes = is_end
+            || [Symbol::CloseRound, Symbol::Comma, Symbol::Semicolon]
+                .iter()
+                .any(|&symbol| self.token.is(symbol));
+        let follows_operator =
+            self.frames.last().is_some_and(|frame| frame.binding > binding(Level::Comma));
+        if self.table.sequence == Sequence::WithEmpty && closes && !follows_operator {
+            let here = self.token.span.start;
+            self.push_node(Kind::Empty, Span { start: here, end: here });
+            return Ok(true);
+        }
+        Err(match (self.frames.last(), self.token.kind) {
+            (None, TokenKind::End) => Error::new(ErrorKind::EmptyFormula).at(Span::default()),
+            (None, TokenKind::Symbol(Symbol::CloseRound | Symbol::CloseSquare)) => self.unmatched(),
+            _ => mistakes::missing_value(self.source, self.previous, self.token),
+        })
+    }
+}

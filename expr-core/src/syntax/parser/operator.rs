@@ -1,0 +1,278 @@
+//! What may follow a value: postfix and infix operators, separators and closing brackets.
+
+use alloc::format;
+
+use super::{Frame, Parser, Pending, binding};
+use crate::dialect::{Associativity, Infix, Level, Meaning, Sequence, Switch};
+use crate::ops::Op;
+use crate::span::Span;
+use crate::syntax::mistakes;
+use crate::syntax::token::{Symbol, TokenKind};
+use crate::tree::{Kind, Spelling};
+use crate::{Error, ErrorKind};
+
+impl Parser<'_> {
+    /// operator = { postfix | ")" | "]" } ( infix | separator | "[" | end )
+    ///
+    /// Gives whether an operand must follow.
+    #[inline]
+    pub(super) fn operator(&mut self) -> Result<bool, Error> {
+        loop {
+            let symbol = match self.token.kind {
+                TokenKind::Symbol(symbol) => symbol,
+                TokenKind::End => return self.end().map(|()| false),
+                _ => return self.juxtaposition().map(|()| true),
+            };
+            if let Some(infix) = self.dialect.infix(symbol) {
+                self.advance()?;
+                return self.infix(infix).map(|()| true);
+            }
+            match symbol {
+                Symbol::CloseRound | Symbol::CloseSquare => self.close(symbol)?,
+                Symbol::Bang if let Some(op) = self.table.factorial => {
+                    let span = self.operand.to(self.advance()?.span);
+                    self.push_operator(op, 1, span);
+                }
+                Symbol::Squared => self.superscript(2)?,
+                Symbol::Cubed => self.superscript(3)?,
+                Symbol::Semicolon => {
+                    if self.semicolon()? {
+                        return Ok(true);
+                    }
+                }
+                _ => return self.before_operand(symbol).map(|()| true),
+            }
+        }
+    }
+
+    fn before_operand(&mut self, symbol: Symbol) -> Result<(), Error> {
+        match symbol {
+            Symbol::Comma if self.dialect.separates_with_semicolons() => Err(self.misplaced(',')),
+            Symbol::Comma => self.separator(','),
+            Symbol::Colon => self.colon(),
+            Symbol::OpenRound => self.juxtaposition(),
+            Symbol::OpenSquare if let Some(op) = self.table.index => {
+                self.advance()?;
+                self.open(Pending::Index(op), 0, 2, self.operand.start, true)
+            }
+            _ => Err(mistakes::unexpected(self.source, self.token, "an operator")),
+        }
+    }
+
+    /// The operator has just been passed, or is implied.
+    #[inline]
+    fn infix(&mut self, Infix { meaning, level, associativity }: Infix) -> Result<(), Error> {
+        let own = binding(level);
+        if associativity == Associativity::None {
+            self.refuse_chain(own)?;
+        }
+        if level > Level::Not && self.operand_is_ambiguous_not() {
+            let error = Error::new(ErrorKind::AmbiguousNot).at(self.previous.span);
+            return Err(error
+                .with_hint("put brackets around all that `not` applies to, or around `not(…)`"));
+        }
+        self.reduce(own)?;
+        let start = self.operand.start;
+        match meaning {
+            Meaning::Apply(op) if associativity == Associativity::Right => {
+                self.open(Pending::Operator(op), own, 2, start, true)
+            }
+            Meaning::Apply(op) => self.open(Pending::Operator(op), own + 1, 2, start, false),
+            Meaning::Conditional => self.open(Pending::Then, 0, 2, start, true),
+            Meaning::Assign(op) => {
+                let name = self.assignment_target()?;
+                if op.is_none() {
+                    self.tree.nodes.pop();
+                }
+                self.open(Pending::Assign { name, op }, own, 1, start, true)
+            }
+        }
+    }
+
+    fn refuse_chain(&self, own: u8) -> Result<(), Error> {
+        let mut tighter = self.frames.iter().rev().take_while(|frame| frame.binding > own);
+        let Some(first) = tighter.find(|frame| frame.binding == own + 1 && frame.count == 2) else {
+            return Ok(());
+        };
+        let [first, second] =
+            [first.symbol, self.previous.span].map(|span| &self.source[span.range()]);
+        let error = Error::new(ErrorKind::ChainedComparison).at(self.previous.span);
+        Err(error.with_hint(format!("write `a {first} b && b {second} c`")))
+    }
+
+    /// Whether the operand is a bare `not(…)`, in a dialect where `not x` would reach further.
+    #[inline]
+    fn operand_is_ambiguous_not(&self) -> bool {
+        self.tree.nodes.last().is_some_and(|node| {
+            matches!(node.kind, Kind::Apply { op: Op::Not, spelling: Spelling::Function(_), .. })
+                && node.span == self.operand
+                && self.dialect.prefix(Symbol::Not) == Some((Op::Not, Level::Not))
+        })
+    }
+
+    fn assignment_target(&self) -> Result<u32, Error> {
+        let error = || Error::new(ErrorKind::InvalidAssignment).at(self.operand);
+        match self.tree.nodes.last().map(|node| node.kind) {
+            Some(Kind::Variable { name, .. }) => Ok(name),
+            Some(Kind::Call { .. }) => {
+                Err(error().with_hint("define functions with `Parser::define`"))
+            }
+            _ => Err(error().with_hint("to compare, write `==`")),
+        }
+    }
+
+    /// A value right after a value.
+    fn juxtaposition(&mut self) -> Result<(), Error> {
+        let is_literal = matches!(
+            self.token.kind,
+            TokenKind::Float(_) | TokenKind::Whole(_) | TokenKind::String
+        );
+        match self.dialect.infix(Symbol::Star) {
+            Some(times) if self.dialect.is_on(Switch::ImplicitMultiplication) && !is_literal => {
+                self.infix(times)
+            }
+            _ => {
+                Err(mistakes::missing_operator(self.source, self.operand, self.token, self.dialect))
+            }
+        }
+    }
+
+    fn superscript(&mut self, exponent: i64) -> Result<(), Error> {
+        let (base, span) = (self.operand, self.advance()?.span);
+        if self.token.is(Symbol::Squared) || self.token.is(Symbol::Cubed) {
+            let error = mistakes::unexpected(self.source, self.token, "an operator");
+            return Err(error.with_hint("write a power of several digits with `^`"));
+        }
+        self.push_node(Kind::Whole(exponent), span);
+        self.push_operator(Op::Power, 2, base.to(span));
+        Ok(())
+    }
+
+    #[inline]
+    fn close(&mut self, symbol: Symbol) -> Result<(), Error> {
+        self.reduce(0)?;
+        let Some(frame) = self.pop() else {
+            return Err(self.unmatched());
+        };
+        match (frame.pending, symbol) {
+            (Pending::Group | Pending::Call(_), Symbol::CloseRound)
+            | (Pending::List | Pending::Index(_), Symbol::CloseSquare) => {
+                let span = Span { start: frame.start, end: self.token.span.end };
+                self.complete(frame, span)?;
+                self.advance().map(drop)
+            }
+            _ => Err(self.unfinished(frame)),
+        }
+    }
+
+    #[inline]
+    fn end(&mut self) -> Result<(), Error> {
+        self.reduce(0)?;
+        self.frames.last().map_or(Ok(()), |&frame| Err(self.unfinished(frame)))
+    }
+
+    fn colon(&mut self) -> Result<(), Error> {
+        self.reduce(0)?;
+        match self.frames.last_mut() {
+            Some(frame) if frame.pending == Pending::Then => {
+                (frame.pending, frame.count) = (Pending::Operator(Op::If), 3);
+                frame.binding = binding(Level::Conditional);
+                self.advance().map(drop)
+            }
+            _ => Err(mistakes::unexpected(self.source, self.token, "an operator")),
+        }
+    }
+
+    /// The innermost frame that only its own closing symbol can finish.
+    fn enclosing(&self) -> Option<Pending> {
+        self.frames.iter().rev().find(|frame| frame.binding == 0).map(|frame| frame.pending)
+    }
+
+    /// What separates arguments and items.
+    fn separator(&mut self, written: char) -> Result<(), Error> {
+        match self.enclosing() {
+            Some(Pending::Call(_) | Pending::List) => {
+                self.reduce(0)?;
+                if let Some(frame) = self.frames.last_mut() {
+                    frame.count += 1;
+                }
+                self.advance().map(drop)
+            }
+            enclosing if self.table.comma_needs_brackets && enclosing != Some(Pending::Group) => {
+                Err(self.misplaced(written))
+            }
+            _ => self.advance().and_then(|_| self.chain(self.dialect.comma(), Level::Comma)),
+        }
+    }
+
+    /// Gives whether an operand must follow.
+    fn semicolon(&mut self) -> Result<bool, Error> {
+        let enclosing = self.enclosing();
+        if let Some(Pending::LetValue(local)) = enclosing {
+            self.reduce(0)?;
+            let start = self.pop().map_or(0, |frame| frame.start);
+            self.advance()?;
+            self.bind(local);
+            self.open(Pending::LetBody(local), binding(Level::Let), 2, start, false)?;
+        } else if self.dialect.separates_with_semicolons()
+            && (enclosing.is_some() || self.table.sequence == Sequence::None)
+        {
+            self.separator(';')?;
+        } else if self.table.sequence == Sequence::None {
+            return Err(self.misplaced(';'));
+        } else {
+            self.advance()?;
+            let is_last = self.token.kind == TokenKind::End || self.token.is(Symbol::CloseRound);
+            if is_last && self.table.sequence == Sequence::IgnoringLast {
+                return Ok(false);
+            }
+            self.chain(Op::Last, Level::Sequence)?;
+        }
+        Ok(true)
+    }
+
+    /// One more link of an operator that takes all its operands at once.
+    fn chain(&mut self, op: Op, level: Level) -> Result<(), Error> {
+        self.reduce(binding(level))?;
+        match self.frames.last_mut() {
+            Some(frame) if frame.binding == binding(level) => {
+                frame.count += 1;
+                Ok(())
+            }
+            _ => self.open(Pending::Operator(op), binding(level), 2, self.operand.start, false),
+        }
+    }
+
+    #[cold]
+    fn misplaced(&self, separator: char) -> Error {
+        mistakes::misplaced_separator(
+            separator,
+            self.token.span,
+            self.dialect,
+            self.enclosing().is_some(),
+        )
+    }
+
+    #[cold]
+    pub(super) fn unmatched(&self) -> Error {
+        let bracket = if self.token.is(Symbol::CloseRound) { ')' } else { ']' };
+        let error = Error::new(ErrorKind::UnmatchedBracket { bracket }).at(self.token.span);
+        error.with_hint("remove it, or add the bracket that it should close")
+    }
+
+    /// The next token is not the one that `frame` waits for.
+    #[cold]
+    fn unfinished(&self, frame: Frame) -> Error {
+        let expected = |what| mistakes::unexpected(self.source, self.token, what);
+        let is_round = matches!(frame.pending, Pending::Group | Pending::Call(_));
+        match frame.pending {
+            Pending::Then => expected("`:`").with_hint("write `condition ? a : b`"),
+            Pending::LetValue(_) => expected("`;`").with_hint("write `let name = value; formula`"),
+            _ if self.token.kind != TokenKind::End => {
+                expected(if is_round { "`)`" } else { "`]`" })
+            }
+            Pending::List => mistakes::unclosed("[", frame.start as usize),
+            _ => mistakes::unclosed(if is_round { "(" } else { "[" }, frame.symbol.start as usize),
+        }
+    }
+}

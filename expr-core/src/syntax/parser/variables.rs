@@ -1,0 +1,94 @@
+//! Names that are not called: locals, variables and constants.
+
+use alloc::borrow::Cow;
+use alloc::collections::BTreeMap;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::Parser;
+use crate::dialect::Switch;
+use crate::registry::fold_case;
+use crate::syntax::token::{Token, TokenKind};
+use crate::tree::{Kind, Name};
+
+/// So many names are searched one by one, which is quicker than a map for most formulas.
+const FEW: usize = 16;
+
+#[derive(Default)]
+pub struct Bound {
+    /// What the formula itself has bound each name to, innermost last.
+    own: BTreeMap<String, Vec<Kind>>,
+    /// The names after the first few.
+    names: BTreeMap<String, u32>,
+}
+
+impl Parser<'_> {
+    #[inline]
+    pub(super) fn variable(&mut self, name: &str, token: Token) -> Kind {
+        self.own_binding(name).unwrap_or_else(|| {
+            let name = self.intern(name, token);
+            let has_constant = self.tree.names[name as usize].constant.is_some();
+            Kind::Variable {
+                name,
+                or_constant: has_constant && token.kind != TokenKind::QuotedName,
+            }
+        })
+    }
+
+    #[inline]
+    pub(super) fn intern(&mut self, name: &str, token: Token) -> u32 {
+        let count = self.tree.names.len();
+        let early = (0..count.min(FEW) as u32).find(|&index| self.tree.name(index) == name);
+        if let Some(index) = early.or_else(|| self.bound.names.get(name).copied()) {
+            return index;
+        }
+        if count >= FEW {
+            self.bound.names.insert(name.into(), count as u32);
+        }
+        let text = if token.kind == TokenKind::QuotedName {
+            self.tree.add_spelling(name)
+        } else {
+            token.span
+        };
+        self.tree.names.push(Name { text, constant: self.grammar.constant(name) });
+        count as u32
+    }
+
+    pub(super) fn is_local(&self, name: &str) -> bool {
+        self.own_binding(name).is_some()
+    }
+
+    #[inline]
+    fn own_binding(&self, name: &str) -> Option<Kind> {
+        if self.bound.own.is_empty() {
+            return None;
+        }
+        self.bound.own.get(&*self.key(name))?.last().copied()
+    }
+
+    fn key<'n>(&self, name: &'n str) -> Cow<'n, str> {
+        if self.dialect.is_on(Switch::IgnoreCase) { fold_case(name).into() } else { name.into() }
+    }
+
+    fn bindings_of_local(&mut self, local: u32) -> &mut Vec<Kind> {
+        let key = self.key(self.tree.spelling(self.tree.locals[local as usize])).into_owned();
+        self.bound.own.entry(key).or_default()
+    }
+
+    pub(super) fn bind(&mut self, local: u32) {
+        self.bindings_of_local(local).push(Kind::Local(local));
+    }
+
+    pub(super) fn unbind(&mut self, local: u32) {
+        self.bindings_of_local(local).pop();
+    }
+
+    /// Under `ignore_case`, every later spelling of an assigned name must see the assignment.
+    pub(super) fn note_assignment(&mut self, name: u32) {
+        if self.dialect.is_on(Switch::IgnoreCase) {
+            let or_constant = self.tree.names[name as usize].constant.is_some();
+            let key = fold_case(self.tree.name(name));
+            self.bound.own.insert(key, alloc::vec![Kind::Variable { name, or_constant }]);
+        }
+    }
+}

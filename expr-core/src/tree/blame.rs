@@ -1,0 +1,35 @@
+//! Errors that point at a node.
+
+use super::Tree;
+use crate::ops::{Failure, Mismatch};
+use crate::types::Types;
+use crate::{Error, Type};
+
+impl Tree {
+    /// Points an error at a node of this text.
+    #[cold]
+    pub fn blame(&self, at: usize, error: Error) -> Error {
+        error.at(self.nodes[at].span).in_text(self.source())
+    }
+
+    #[cold]
+    pub fn failure(&self, at: usize, failure: impl Into<Failure>) -> Error {
+        match failure.into() {
+            Failure::Fault(kind) => self.blame(at, Error::fault(kind, &self.limits)),
+            Failure::Mismatch(mismatch) => self.mismatch(at, mismatch).in_text(self.source()),
+        }
+    }
+
+    /// Points at the operand. The error has no text yet, since the checker may make many.
+    #[cold]
+    pub fn mismatch(&self, at: usize, mismatch: Mismatch) -> Error {
+        mismatch.to_error().at(self.nodes[self.nodes.child(at, mismatch.operand)].span)
+    }
+
+    /// For the assignment at `at`, which would change its variable's type. It has no text yet.
+    #[cold]
+    pub fn retyping(&self, at: usize, expected: Types, found: Type) -> Error {
+        let error = self.mismatch(at, Mismatch { operand: 0, expected, found });
+        error.with_hint("a variable keeps its type when it is assigned")
+    }
+}

@@ -1,0 +1,187 @@
+//! A scope that owns its variables and functions.
+
+use alloc::boxed::Box;
+use alloc::collections::BTreeMap;
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+
+use expr_core::host::Host;
+use expr_core::syntax::Grammar;
+use expr_core::{Dialect, HostError, Scope, Value};
+
+use crate::Result;
+use crate::function::{self, IntoFunction};
+
+/// So many variables are searched one by one, which is quicker than a map.
+const FEW: usize = 16;
+
+/// Variables by name, and functions for `late_functions`.
+#[derive(Clone, Default)]
+pub struct Context {
+    variables: Vec<Variable>,
+    /// Where the variables after the first few are.
+    positions: BTreeMap<Box<str>, usize>,
+    functions: BTreeMap<Box<str>, Arc<Host>>,
+}
+
+#[derive(Clone)]
+struct Variable {
+    key: u64,
+    name: Box<str>,
+    value: Value,
+}
+
+/// The length and the first seven bytes, which tell most names apart in one comparison.
+#[inline]
+fn key(name: &str) -> u64 {
+    name.bytes().take(7).fold(name.len().min(8) as u64, |key, byte| key << 8 | u64::from(byte))
+}
+
+impl Context {
+    /// A context with nothing in it.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a variable, or changes its value. Any text can be a name: a formula puts an unusual
+    /// one in back-quotes.
+    #[inline]
+    pub fn set(&mut self, name: impl AsRef<str>, value: impl Into<Value>) {
+        let name = name.as_ref();
+        match self.position(name) {
+            Some(position) => self.variables[position].value = value.into(),
+            None => self.add(name, value.into()),
+        }
+    }
+
+    /// The value of a variable.
+    #[inline]
+    #[must_use]
+    pub fn get(&self, name: &str) -> Option<Value> {
+        self.position(name).map(|position| self.variables[position].value.clone())
+    }
+
+    /// Removes a variable, and gives its value.
+    pub fn remove(&mut self, name: &str) -> Option<Value> {
+        let position = self.position(name)?;
+        let removed = self.variables.swap_remove(position);
+        self.positions.remove(name);
+        match self.variables.get(position) {
+            Some(moved) if position >= FEW => self.positions.insert(moved.name.clone(), position),
+            Some(moved) => self.positions.remove(&moved.name),
+            None => None,
+        };
+        Some(removed.value)
+    }
+
+    /// The variables and their values, in no promised order.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
+        self.variables.iter().map(|variable| (&*variable.name, &variable.value))
+    }
+
+    /// Adds a function for the calls that `late_functions` leaves to the scope. Its arity and
+    /// types come from the closure's signature: see [`IntoFunction`].
+    ///
+    /// To replace a built-in, or to have calls checked early, use
+    /// [`Parser::function`](crate::Parser::function).
+    ///
+    /// # Errors
+    ///
+    /// A name that no formula could spell.
+    pub fn set_function<Signature>(
+        &mut self,
+        name: &str,
+        function: impl IntoFunction<Signature>,
+    ) -> Result<()> {
+        if !Dialect::PRESETS
+            .iter()
+            .any(|&dialect| Grammar { dialect, ..Grammar::default() }.is_plain_name(name))
+        {
+            return Err(function::invalid_name(name));
+        }
+        self.functions.insert(name.into(), function::binding(name, function, false));
+        Ok(())
+    }
+
+    #[inline]
+    fn position(&self, name: &str) -> Option<usize> {
+        let key = key(name);
+        let is_it = |variable: &Variable| {
+            variable.key == key && (name.len() < 8 || *variable.name == *name)
+        };
+        self.variables
+            .iter()
+            .take(FEW)
+            .position(is_it)
+            .or_else(|| self.positions.get(name).copied())
+    }
+
+    fn add(&mut self, name: &str, value: Value) {
+        if self.variables.len() >= FEW {
+            self.positions.insert(name.into(), self.variables.len());
+        }
+        self.variables.push(Variable { key: key(name), name: name.into(), value });
+    }
+}
+
+impl Scope for Context {
+    #[inline]
+    fn get(&self, name: &str) -> Option<Value> {
+        Self::get(self, name)
+    }
+
+    fn names(&self) -> Vec<&str> {
+        self.iter().map(|(name, _)| name).collect()
+    }
+
+    fn function_names(&self) -> Vec<&str> {
+        self.functions.keys().map(|name| &**name).collect()
+    }
+
+    fn call(&self, name: &str, arguments: &[Value]) -> Option<Result<Value, HostError>> {
+        self.functions.get(name).map(|host| host.call_unchecked(arguments))
+    }
+}
+
+impl<K: AsRef<str>, V: Into<Value>> Extend<(K, V)> for Context {
+    fn extend<I: IntoIterator<Item = (K, V)>>(&mut self, pairs: I) {
+        pairs.into_iter().for_each(|(name, value)| self.set(name, value));
+    }
+}
+
+impl<K: AsRef<str>, V: Into<Value>> FromIterator<(K, V)> for Context {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
+        let mut context = Self::new();
+        context.extend(pairs);
+        context
+    }
+}
+
+impl<K: AsRef<str>, V: Into<Value>, const N: usize> From<[(K, V); N]> for Context {
+    fn from(pairs: [(K, V); N]) -> Self {
+        pairs.into_iter().collect()
+    }
+}
+
+/// Two contexts are equal when they have the same variables with equal values, and the same
+/// functions.
+impl PartialEq for Context {
+    fn eq(&self, other: &Self) -> bool {
+        let closures =
+            |context: &'_ Self| context.functions.values().map(Arc::as_ptr).collect::<Vec<_>>();
+        self.variables.len() == other.variables.len()
+            && self.iter().all(|(name, value)| other.get(name).as_ref() == Some(value))
+            && closures(self) == closures(other)
+    }
+}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map()
+            .entries(self.iter())
+            .entries(self.functions.iter().map(|(name, host)| (name, &host.body)))
+            .finish()
+    }
+}

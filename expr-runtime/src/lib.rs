@@ -1,0 +1,54 @@
+//! The run-time half of `expr-kit`.
+//!
+//! This crate is internal: only what `expr-kit` re-exports is stable.
+
+#![no_std]
+
+extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
+
+mod context;
+mod expression;
+mod formula;
+mod function;
+mod parser;
+
+pub use context::Context;
+pub use expression::Expression;
+pub use formula::Formula;
+pub use function::IntoFunction;
+pub use parser::Parser;
+
+use expr_core::{Error, Value};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = core::result::Result<T, E>;
+
+/// Evaluates a formula of the standard dialect that has no variables.
+///
+/// # Errors
+///
+/// Any mistake in the formula, or a fault.
+pub fn eval(text: &str) -> Result<Value> {
+    parse(text)?.eval(&())
+}
+
+/// Reads a formula of the standard dialect.
+///
+/// # Errors
+///
+/// A syntax error, an unknown function, or a wrong number of arguments.
+#[inline]
+pub fn parse(text: &str) -> Result<Expression> {
+    Parser::default().parse(text)
+}
+
+/// Reads a formula of the standard dialect, and compiles it as a function of `variables`.
+///
+/// # Errors
+///
+/// Those of [`parse`] and of [`Expression::compile`].
+pub fn compile(text: &str, variables: &[&str]) -> Result<Formula> {
+    parse(text)?.compile(variables)
+}

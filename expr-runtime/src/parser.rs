@@ -1,0 +1,139 @@
+//! A dialect with the application's own names.
+
+use alloc::sync::Arc;
+
+use expr_core::error::Suggester;
+use expr_core::registry::{FunctionBinding, Registry};
+use expr_core::syntax::Grammar;
+use expr_core::{Dialect, Error, ErrorKind, Limits, Value};
+
+use crate::function::{self, IntoFunction};
+use crate::{Expression, Result};
+
+/// Reads formulas in one dialect, with the application's constants and functions.
+///
+/// A name that is added replaces a built-in or an earlier one of the same spelling. A parser is
+/// cheap to clone, and can be shared between threads.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Parser {
+    grammar: Grammar,
+}
+
+impl Parser {
+    /// A parser with the dialect's built-ins and the default limits.
+    pub fn new(dialect: Dialect) -> Self {
+        Self { grammar: Grammar { dialect, ..Grammar::default() } }
+    }
+
+    /// Sets the limits, for reading formulas and for all that is done with them.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.grammar.limits = limits;
+        self
+    }
+
+    /// Adds a constant. As with `pi`, a variable of the same name wins over it.
+    ///
+    /// # Errors
+    ///
+    /// A name that no formula could spell.
+    pub fn constant(mut self, name: &str, value: impl Into<Value>) -> Result<Self> {
+        self.registry_for(name)?.constants.insert(name, Some(value.into()));
+        Ok(self)
+    }
+
+    /// Adds a function, which runs each time that evaluation reaches a call to it. Its arity and
+    /// types come from the closure's signature: see [`IntoFunction`].
+    ///
+    /// # Errors
+    ///
+    /// A name that no formula could spell.
+    pub fn function<Signature>(
+        self,
+        name: &str,
+        function: impl IntoFunction<Signature>,
+    ) -> Result<Self> {
+        self.host(name, function::binding(name, function, false))
+    }
+
+    /// Adds a function whose result depends on its arguments alone, so that calls to it may be
+    /// computed early and merged.
+    ///
+    /// # Errors
+    ///
+    /// A name that no formula could spell.
+    pub fn pure_function<Signature>(
+        self,
+        name: &str,
+        function: impl IntoFunction<Signature>,
+    ) -> Result<Self> {
+        self.host(name, function::binding(name, function, true))
+    }
+
+    /// Removes the function or constant with this name, built-in or added. Another name or an
+    /// operator for the same operation stays: removing `fac` leaves `fact` and `5!`.
+    ///
+    /// # Errors
+    ///
+    /// There is no such function or constant.
+    pub fn remove(mut self, name: &str) -> Result<Self> {
+        let (is_function, is_constant) =
+            (self.grammar.function(name).is_some(), self.grammar.constant(name).is_some());
+        if !is_function && !is_constant {
+            let suggestion =
+                Suggester::default().nearest(name, self.functions().chain(self.constants()));
+            return Err(Error::new(ErrorKind::unknown_function(name, suggestion)));
+        }
+        if is_function {
+            self.registry().functions.insert(name, FunctionBinding::Removed);
+        }
+        if is_constant {
+            self.registry().constants.insert(name, None);
+        }
+        Ok(self)
+    }
+
+    /// Reads a formula.
+    ///
+    /// # Errors
+    ///
+    /// A syntax error, an unknown function, a wrong number of arguments, or a limit.
+    #[inline]
+    pub fn parse(&self, text: &str) -> Result<Expression> {
+        self.grammar.parse(text).map(Expression::new)
+    }
+
+    /// The name of every function that a formula can call, sorted, for completion and help.
+    pub fn functions(&self) -> impl Iterator<Item = &str> {
+        self.grammar.function_names().into_iter()
+    }
+
+    /// The name of every constant, sorted.
+    pub fn constants(&self) -> impl Iterator<Item = &str> {
+        self.grammar.constant_names().into_iter()
+    }
+
+    /// The dialect that it reads.
+    pub fn dialect(&self) -> Dialect {
+        self.grammar.dialect
+    }
+
+    fn host(mut self, name: &str, host: Arc<expr_core::host::Host>) -> Result<Self> {
+        self.registry_for(name)?.functions.insert(name, FunctionBinding::Host(host));
+        Ok(self)
+    }
+
+    fn registry(&mut self) -> &mut Registry {
+        Arc::make_mut(self.grammar.registry.get_or_insert_default())
+    }
+
+    /// The registry, if a formula could spell the name.
+    fn registry_for(&mut self, name: &str) -> Result<&mut Registry> {
+        // `and`, `or` and `not` are keywords, but can be replaced as functions.
+        if self.grammar.is_plain_name(name) || self.grammar.dialect.built_in(name).is_some() {
+            Ok(self.registry())
+        } else {
+            Err(function::invalid_name(name))
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Formulas in Rust, at compile time and at run time.
+
+#![no_std]
+
+#[cfg(feature = "alloc")]
+pub use expr_core::{Category, Error, ErrorKind};
+pub use expr_core::{Fault, FaultKind, Limit, seed_random};
+#[cfg(feature = "runtime")]
+pub use {
+    expr_core::{Dialect, HostError, Limits, Log, Power, Scope, Type, Value, scope_fn},
+    expr_runtime::{
+        Context, Expression, Formula, IntoFunction, Parser, Result, compile, eval, parse,
+    },
+};
