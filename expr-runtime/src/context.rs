@@ -77,6 +77,7 @@ impl Context {
     }
 
     /// The variables and their values, in no promised order.
+    #[must_use]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
         self.variables.iter().map(|variable| (&*variable.name, &variable.value))
     }

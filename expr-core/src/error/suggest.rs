@@ -63,7 +63,10 @@ fn score(wanted: &[char], candidate: &str) -> Option<usize> {
     let allowed = (wanted.len().max(whole.len()) + 1) / 3;
     let is_comparable = wanted.len() <= LONGEST && wanted.len().abs_diff(whole.len()) <= allowed;
     let slips = is_comparable.then(|| distance(wanted, &whole))?;
-    (slips <= allowed.min(3)).then_some(2 * slips + usize::from(wanted.first() != whole.first()))
+    // Of equally many slips, a swap or a wrong key is likelier than a changed length or initial.
+    let doubt =
+        2 * usize::from(wanted.first() != whole.first()) + usize::from(wanted.len() != whole.len());
+    (slips <= allowed.min(3)).then_some(4 * slips + doubt)
 }
 
 /// Insertions, deletions, replacements and swaps of neighbours.

@@ -90,6 +90,7 @@ impl Function {
 
     /// Calls the function on as many of the words as it takes.
     #[inline]
+    #[allow(clippy::many_single_char_names, reason = "three words, read as floats and as ints")]
     pub fn call(self, [a, b, c]: [Word; 3]) -> Checked<Word> {
         let (i, j, k) = (word_to_int(a), word_to_int(b), word_to_int(c));
         Ok(match self {

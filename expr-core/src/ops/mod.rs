@@ -36,6 +36,7 @@ impl Arity {
 
 /// All that is known of an operation.
 #[derive(Debug)]
+#[allow(clippy::struct_excessive_bools, reason = "they are independent columns of a table")]
 pub struct Row {
     pub arity: Arity,
     pub typing: Typing,

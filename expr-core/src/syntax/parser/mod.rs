@@ -188,7 +188,7 @@ impl Parser<'_> {
                 self.note_assignment(name);
             }
             Pending::Application(target) | Pending::Call(target) => {
-                self.push_call(target, frame.count, span)?
+                self.push_call(target, frame.count, span)?;
             }
             Pending::LetBody(local) => {
                 self.push_node(Kind::Let(local), span);

@@ -1,0 +1,147 @@
+//! The case runner. `Expression::eval` must give what the data files want, and every other engine
+//! must give what `Expression::eval` gives, to the bit.
+
+mod case;
+
+use std::collections::BTreeMap;
+
+use case::Case;
+use expr::{Category, Error, Expression, Formula, Parser, Type, Value};
+
+/// What one engine made of one case.
+enum Verdict {
+    Agrees,
+    Differs(String),
+    Skipped(&'static str),
+}
+
+/// Runs every case, prints the counts, and fails if any differs or too few ran.
+fn run(engine: &str, at_least: usize, judge: impl Fn(&Case) -> Verdict) {
+    let (mut agreed, mut failures, mut skipped) = (0, Vec::new(), BTreeMap::new());
+    for case in case::load_all() {
+        match judge(&case) {
+            Verdict::Agrees => agreed += 1,
+            Verdict::Differs(failure) => failures.push(failure),
+            Verdict::Skipped(reason) => *skipped.entry(reason).or_insert(0) += 1,
+        }
+    }
+    println!("{engine}: {agreed} cases agree; skipped: {skipped:?}");
+    assert!(failures.is_empty(), "{} cases differ:\n{}", failures.len(), failures.join("\n"));
+    assert!(agreed >= at_least, "only {agreed} cases ran");
+}
+
+impl Case {
+    fn parse(&self) -> Result<Expression, Error> {
+        Parser::new(self.dialect).parse(&self.formula)
+    }
+
+    /// `Expression::eval`, with the random numbers that every engine is given.
+    fn interpret(&self) -> Result<Value, Error> {
+        expr::seed_random(1);
+        let outcome = self.parse()?.eval(&self.variables);
+        expr::seed_random(1);
+        outcome
+    }
+
+    fn verdict(&self, agrees: bool, engine: &str, got: &dyn std::fmt::Debug) -> Verdict {
+        if agrees { Verdict::Agrees } else { Verdict::Differs(self.failure(engine, got)) }
+    }
+}
+
+/// The same bits, NaN on both sides, or the same error.
+fn is_same_number(got: &Result<f64, Error>, interpreted: &Result<Value, Error>) -> bool {
+    match (got, interpreted) {
+        (Ok(got), Ok(value)) => {
+            value.as_float().or(value.as_bool().map(f64::from)).is_some_and(|wanted| {
+                got.to_bits() == wanted.to_bits() || (got.is_nan() && wanted.is_nan())
+            })
+        }
+        (Err(got), Err(wanted)) => got == wanted,
+        _ => false,
+    }
+}
+
+/// Runs the cases over floats through an engine of `Formula`.
+fn run_compiled(engine: &str, evaluate: impl Fn(&Formula, &[f64]) -> Result<f64, Error>) {
+    run(engine, 2500, |case| {
+        let Ok(expression) = case.parse() else {
+            return Verdict::Skipped("it does not parse");
+        };
+        let (mut names, mut values) = (Vec::new(), Vec::new());
+        for (name, value) in &case.variables {
+            if let Value::Float(x) = value {
+                names.push(name.as_str());
+                values.push(*x);
+            } else if expression.variables().any(|read| read == name) {
+                return Verdict::Skipped("a variable is not a float");
+            }
+        }
+        let interpreted = case.interpret();
+        match (expression.compile(&names), &interpreted) {
+            (Ok(formula), _) => {
+                let got = evaluate(&formula, &values);
+                case.verdict(is_same_number(&got, &interpreted), engine, &got)
+            }
+            (Err(error), Err(wanted)) => {
+                case.verdict(error.category() == wanted.category(), engine, &error)
+            }
+            (Err(error), Ok(Value::String(_) | Value::List(_) | Value::Empty)) => {
+                case.verdict(error.category() == Category::Type, engine, &error)
+            }
+            (Err(error), _) if *error.kind() == expr::ErrorKind::ValueDependentType => {
+                Verdict::Skipped("a type depends on the data")
+            }
+            (Err(error), _) if error.category() == Category::Name => {
+                Verdict::Skipped("a branch not taken has an unknown name")
+            }
+            (Err(error), _) => case.verdict(false, engine, &error),
+        }
+    });
+}
+
+#[test]
+fn expression_eval_gives_the_wanted_values() {
+    run("Expression::eval", 3500, |case| {
+        let got = case.interpret();
+        case.verdict(case.is_met_by(&got), "Expression::eval", &got)
+    });
+}
+
+#[test]
+fn validate_foretells_the_type() {
+    run("Expression::validate", 3300, |case| {
+        let Ok(expression) = case.parse() else {
+            return Verdict::Skipped("it does not parse");
+        };
+        let types: Vec<_> =
+            case.variables.iter().map(|(name, value)| (name.as_str(), value.type_of())).collect();
+        let got = expression.validate(&types);
+        let agrees = match (&got, case.interpret()) {
+            (Ok(Type::Any), Ok(_)) | (Ok(Type::Number), Ok(Value::Int(_) | Value::Float(_))) => {
+                true
+            }
+            (Ok(promised), Ok(value)) => *promised == value.type_of(),
+            (Ok(_), Err(error)) => matches!(error.category(), Category::Fault | Category::Limit),
+            (Err(errors), Err(error)) => errors.iter().any(|found| found.span() == error.span()),
+            (Err(errors), Ok(_)) if errors[0].category() == Category::Name => {
+                return Verdict::Skipped("a branch not taken has an unknown name");
+            }
+            (Err(_), Ok(_)) => false,
+        };
+        case.verdict(agrees, "validate", &got)
+    });
+}
+
+#[test]
+fn formula_try_eval_agrees() {
+    run_compiled("Formula::try_eval", Formula::try_eval);
+}
+
+#[test]
+fn formula_eval_agrees() {
+    run_compiled("Formula::eval", |formula, values| {
+        let x = formula.eval(values);
+        // A fault is NaN here, and only `try_eval` can say which it was.
+        if x.is_nan() { formula.try_eval(values).map(|_| x) } else { Ok(x) }
+    });
+}
