@@ -1,56 +1,169 @@
 //! A formula compiled for numbers.
 
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::fmt;
 
 use expr_core::check::{Inputs, check};
-use expr_core::ir::Folding;
+use expr_core::ir::{Folding, Program};
 use expr_core::lower::{Refusal, Wanted, lower};
+use expr_core::tree::Tree;
 use expr_core::{Error, ErrorKind};
 
-use crate::{Expression, Result};
+use crate::Expression;
+use crate::scalar::{Entry, Fallback, Machine};
 
-/// A formula compiled for numbers.
-#[derive(Clone, Debug)]
+/// A compiled formula: numbers in, one number out.
+///
+/// Evaluation takes no lock. It does not allocate either, unless the formula needs more than 128
+/// intermediate results at once, or works on strings or lists at run time. Clones share the
+/// compiled code.
+#[derive(Clone)]
 pub struct Formula {
+    entry: Entry,
+    shared: Arc<Shared>,
+}
+
+struct Shared {
     expression: Expression,
-    variables: Vec<String>,
+    variables: Names,
+    engine: Engine,
+}
+
+enum Engine {
+    Compiled { program: Program, machine: Arc<Machine> },
+    Interpreted(Fallback),
 }
 
 impl Formula {
-    pub(crate) fn new(expression: &Expression, variables: &[&str]) -> Result<Self> {
+    pub(crate) fn new(expression: &Expression, variables: &[&str]) -> Result<Self, Error> {
         let tree = expression.tree();
         let inputs = Inputs::floats(tree, variables)?;
-        check(tree, &inputs).map_err(|mut errors| errors.swap_remove(0))?;
-        if let Err(Refusal::Type(error)) = lower(tree, &inputs, Folding::All, Wanted::Number) {
-            return Err(error);
-        }
-        Ok(Self {
-            expression: expression.clone(),
-            variables: variables.iter().map(|&name| name.into()).collect(),
-        })
+        let types = check(tree, &inputs).map_err(|mut errors| errors.swap_remove(0))?;
+        let (entry, engine) = match lower(tree, &inputs, Folding::All, Wanted::Number) {
+            Ok(program) if program.is_numeric() => {
+                let machine = Arc::new(Machine::new(&program, variables.len()));
+                (Entry::new(&machine), Engine::Compiled { program, machine })
+            }
+            Ok(_) | Err(Refusal::Dynamic(_)) => {
+                (Entry::closed(), Engine::Interpreted(Fallback::new(tree, &inputs, types)?))
+            }
+            Err(Refusal::Type(error)) => return Err(error),
+        };
+        let (expression, variables) = (expression.clone(), Names::new(variables));
+        Ok(Self { entry, shared: Arc::new(Shared { expression, variables, engine }) })
     }
 
-    /// The result, or NaN on a fault.
+    /// Evaluates the formula on one value for each of its [`variables`](Self::variables).
+    ///
+    /// A bool result is 1 or 0. A fault, such as an index out of range or an error from a host
+    /// function, gives NaN; [`try_eval`](Self::try_eval) tells which.
+    ///
+    /// # Panics
+    ///
+    /// If the number of values is wrong.
+    #[inline]
     #[must_use]
+    #[track_caller]
     pub fn eval(&self, values: &[f64]) -> f64 {
-        self.try_eval(values).unwrap_or(f64::NAN)
+        match self.entry.call(values) {
+            Some(result) => result,
+            None => self.eval_without_entry(values),
+        }
     }
 
-    /// The result.
+    /// Like [`eval`](Self::eval), but says what went wrong.
     ///
     /// # Errors
     ///
-    /// A fault, or the wrong number of values.
-    pub fn try_eval(&self, values: &[f64]) -> Result<f64> {
-        if values.len() != self.variables.len() {
-            return Err(Error::new(ErrorKind::wrong_value_count(
-                self.variables.len(),
-                values.len(),
-            )));
+    /// A fault, with its place in the formula, or a wrong number of values.
+    pub fn try_eval(&self, values: &[f64]) -> Result<f64, Error> {
+        self.check_count(values.len())?;
+        match &self.shared.engine {
+            Engine::Compiled { machine, .. } if machine.is_infallible() => Ok(self.eval(values)),
+            Engine::Compiled { machine, .. } => {
+                machine.run(values).map_err(|error| error.in_text(self.tree().source()))
+            }
+            Engine::Interpreted(fallback) => fallback.run(self.tree(), values),
         }
-        let pairs: Vec<_> =
-            self.variables.iter().map(String::as_str).zip(values.iter().copied()).collect();
-        Ok(self.expression.eval(&pairs[..])?.counted().unwrap_or(f64::NAN))
+    }
+
+    /// The variables that it was compiled for, in the order that it takes their values.
+    #[must_use]
+    pub fn variables(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.shared.variables.iter()
+    }
+
+    #[cold]
+    #[track_caller]
+    fn eval_without_entry(&self, values: &[f64]) -> f64 {
+        if let Err(error) = self.check_count(values.len()) {
+            panic!("{error}");
+        }
+        match &self.shared.engine {
+            Engine::Compiled { machine, .. } => machine.run_quietly(values),
+            Engine::Interpreted(fallback) => fallback.run(self.tree(), values).unwrap_or(f64::NAN),
+        }
+    }
+
+    /// Refuses a number of values or columns that is not the number of variables.
+    pub(crate) fn check_count(&self, found: usize) -> Result<(), Error> {
+        let expected = self.variables().len();
+        if found == expected {
+            Ok(())
+        } else {
+            Err(Error::new(ErrorKind::wrong_value_count(expected, found)))
+        }
+    }
+
+    pub(crate) fn tree(&self) -> &Tree {
+        self.shared.expression.tree()
+    }
+
+    /// The numeric IR, or `None` if the formula runs on the interpreter.
+    pub(crate) fn program(&self) -> Option<&Program> {
+        match &self.shared.engine {
+            Engine::Compiled { program, .. } => Some(program),
+            Engine::Interpreted(_) => None,
+        }
+    }
+
+    /// The same formula, with other code behind [`eval`](Self::eval).
+    #[allow(dead_code, reason = "only the JIT has other code")]
+    pub(crate) fn with_entry(&self, entry: Entry) -> Self {
+        Self { entry, shared: self.shared.clone() }
+    }
+}
+
+impl fmt::Debug for Formula {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Formula")
+            .field("text", &self.tree().source())
+            .field("variables", &self.variables().collect::<Vec<_>>())
+            .field("is_interpreted", &self.program().is_none())
+            .finish_non_exhaustive()
+    }
+}
+
+/// A list of names in two allocations, however many there are.
+struct Names {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Names {
+    fn new(names: &[&str]) -> Self {
+        let mut end = 0;
+        let ends = names.iter().map(|name| {
+            end += name.len();
+            end
+        });
+        Self { ends: ends.collect(), text: names.concat() }
+    }
+
+    fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        let mut start = 0;
+        self.ends.iter().map(move |&end| &self.text[core::mem::replace(&mut start, end)..end])
     }
 }

@@ -13,6 +13,7 @@ mod expression;
 mod formula;
 mod function;
 mod parser;
+mod scalar;
 
 pub use context::Context;
 pub use expression::Expression;

@@ -1,0 +1,195 @@
+//! Packs moves into steps, and measures the inputs and the frame that the steps will touch.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use expr_core::ops::Word;
+
+use super::call::{Call, Callee};
+use super::handlers::{self, DISCARD, FIRST_SLOT, Field, Handler, Step};
+use super::machine::Machine;
+use super::moves::{Binary, Move, Place, Source, Unary};
+
+/// The most steps that run without a pause, and so the deepest that handlers nest.
+const STEPS_BETWEEN_PAUSES: u32 = 96;
+
+const UNUSED: Field = Field { index: 0 };
+const END: Step = Step { handler: None, fields: [UNUSED; 2], slots: [DISCARD; 2] };
+
+/// A jump that has yet to land. Until then it leads to the next step.
+pub(super) struct Jump {
+    from: usize,
+    depth: u32,
+}
+
+pub(super) struct Assembler {
+    machine: Machine,
+    /// The code of the move in the last step, if that has room for a second.
+    unpaired: Option<usize>,
+    /// The most steps since a pause, over all paths to here.
+    depth: u32,
+    /// The unconditional jumps, each with the step that it lands on.
+    jumps: Vec<(usize, usize)>,
+}
+
+impl Assembler {
+    pub fn new(input_count: usize, expected_steps: usize) -> Self {
+        let machine = Machine {
+            steps: Vec::with_capacity(expected_steps),
+            calls: Vec::new(),
+            input_count,
+            cell_count: FIRST_SLOT as usize,
+            first_input: 0,
+            has_pauses: false,
+        };
+        Self { machine, unpaired: None, depth: 0, jumps: Vec::new() }
+    }
+
+    /// Loads the accumulator, having saved it if a slot is given.
+    #[inline]
+    pub fn switch(&mut self, save_to: Option<u32>, place: Place) {
+        let (source, field) = self.locate(place);
+        match (place, save_to) {
+            (Place::Input(index), None) if self.machine.steps.is_empty() => {
+                self.machine.first_input = index as usize;
+            }
+            _ => self.push_move(Move::Switch(source), field, save_to.unwrap_or(DISCARD)),
+        }
+    }
+
+    #[inline]
+    pub fn store(&mut self, slot: u32) {
+        self.push_move(Move::Unary(Unary::Store), UNUSED, slot);
+    }
+
+    #[inline]
+    pub fn unary(&mut self, unary: Unary, function: fn(Word) -> Word) {
+        self.push_move(Move::Unary(unary), Field { unary: function }, DISCARD);
+    }
+
+    #[inline]
+    pub fn binary(&mut self, binary: Binary, place: Place) {
+        assert!(!matches!(binary, Binary::Call | Binary::CallReversed), "a call needs a function");
+        let (source, field) = self.locate(place);
+        self.push_move(Move::Binary(binary, source), field, DISCARD);
+    }
+
+    pub fn binary_call(&mut self, binary: Binary, place: Place, function: fn(Word, Word) -> Word) {
+        let (source, field) = self.locate(place);
+        let handler = handlers::SINGLES[Move::Binary(binary, source).code()];
+        self.push_step(handler, [field, Field { binary: function }]);
+    }
+
+    pub fn select(&mut self, if_true: Place, if_false: Place) {
+        let (first, second) = (self.locate(if_true), self.locate(if_false));
+        let handler = handlers::SELECTS[first.0 as usize][second.0 as usize];
+        self.push_step(handler, [first.1, second.1]);
+    }
+
+    pub fn call(&mut self, call: Call) {
+        for &place in call.operands.iter().flatten() {
+            self.locate(place);
+        }
+        let handler = match call.callee {
+            Callee::CheckFinite { .. } => handlers::call_unless_finite,
+            _ => handlers::call,
+        };
+        let call = Arc::new(call);
+        self.push_step(handler, [Field { call: Arc::as_ptr(&call) }, UNUSED]);
+        self.machine.calls.push(call);
+    }
+
+    pub fn jump_unless(&mut self, comparison: Binary, place: Place) -> Jump {
+        let (source, field) = self.locate(place);
+        let rank = Move::Binary(comparison, source).code() - Move::COMPARISONS.start;
+        self.push_jump(handlers::JUMPS_UNLESS[rank], field)
+    }
+
+    pub fn jump(&mut self) -> Jump {
+        self.push_jump(handlers::jump, UNUSED)
+    }
+
+    /// Makes a jump lead to what is assembled next.
+    pub fn land(&mut self, jump: &Jump) {
+        let distance = self.machine.steps.len() - jump.from;
+        self.machine.steps[jump.from].fields[1] = Field { index: distance };
+        self.depth = self.depth.max(jump.depth);
+        self.unpaired = None;
+    }
+
+    /// Like [`land`](Self::land), for the result of [`jump`](Self::jump).
+    pub fn land_unconditional(&mut self, jump: &Jump) {
+        self.land(jump);
+        self.jumps.push((jump.from, self.machine.steps.len()));
+    }
+
+    pub fn finish(mut self) -> Machine {
+        if self.machine.steps.is_empty() {
+            // A run starts by calling a handler.
+            self.store(DISCARD);
+        }
+        let steps = &mut self.machine.steps;
+        steps.push(END);
+        // A jump to the end is an end. Going backwards finds the jumps to such jumps.
+        for &(from, to) in self.jumps.iter().rev() {
+            if steps[to].handler.is_none() {
+                steps[from] = END;
+            }
+        }
+        self.machine
+    }
+
+    #[inline]
+    fn locate(&mut self, place: Place) -> (Source, Field) {
+        match place {
+            Place::Input(index) => {
+                assert!((index as usize) < self.machine.input_count, "an input is not declared");
+                (Source::Input, Field { index: index as usize })
+            }
+            Place::Constant(word) => (Source::Constant, Field { word }),
+            Place::Slot(slot) => {
+                self.reserve(slot);
+                (Source::Slot, Field { index: slot as usize })
+            }
+        }
+    }
+
+    #[inline]
+    fn reserve(&mut self, slot: u32) {
+        assert!(slot >= DISCARD, "the control cell is not a slot");
+        self.machine.cell_count = self.machine.cell_count.max(slot as usize + 1);
+    }
+
+    #[inline]
+    fn push_move(&mut self, action: Move, field: Field, slot: u32) {
+        self.reserve(slot);
+        let code = action.code();
+        match (self.unpaired.take(), self.machine.steps.last_mut()) {
+            (Some(first), Some(step)) if code < Move::PAIRED => {
+                step.handler = Some(handlers::PAIRS[first][code]);
+                (step.fields[1], step.slots[1]) = (field, slot);
+            }
+            _ => {
+                self.push_step(handlers::SINGLES[code], [field, UNUSED]).slots[0] = slot;
+                self.unpaired = (code < Move::PAIRED).then_some(code);
+            }
+        }
+    }
+
+    fn push_jump(&mut self, handler: Handler, field: Field) -> Jump {
+        self.push_step(handler, [field, Field { index: 1 }]);
+        Jump { from: self.machine.steps.len() - 1, depth: self.depth }
+    }
+
+    #[inline]
+    fn push_step(&mut self, handler: Handler, fields: [Field; 2]) -> &mut Step {
+        if self.depth == STEPS_BETWEEN_PAUSES {
+            self.machine.steps.push(Step { handler: Some(handlers::pause), ..END });
+            self.machine.has_pauses = true;
+            self.depth = 0;
+        }
+        self.depth += 1;
+        self.unpaired = None;
+        self.machine.steps.push_mut(Step { handler: Some(handler), fields, ..END })
+    }
+}

@@ -1,0 +1,85 @@
+//! The short way into a formula: one comparison and one indirect call.
+
+#![allow(unsafe_code, reason = "it starts the handlers, or generated code")]
+
+use alloc::sync::Arc;
+use core::mem::MaybeUninit;
+use core::ptr;
+
+use super::handlers::{CONTROL, Cell, Handler, Step};
+use super::machine::{Machine, STACK_CELLS, StackFrame};
+
+/// Code from elsewhere that can stand in for the first handler. It takes the pointer that it was
+/// registered with and the inputs, ignores the other two arguments, and gives NaN on a fault.
+#[allow(dead_code, reason = "only the JIT has other code")]
+pub(crate) type Native = unsafe extern "C-unwind" fn(*const (), *const f64, *mut (), f64) -> f64;
+
+#[derive(Clone)]
+pub(crate) struct Entry {
+    /// The number of inputs, or one that no slice has if the entry is closed.
+    input_count: usize,
+    first_input: usize,
+    handler: Handler,
+    step: *const Step,
+    /// Keeps `handler` and `step` valid.
+    _owner: Option<Arc<dyn Send + Sync>>,
+}
+
+// SAFETY: `step` is only read, and points into the owner, which is `Send + Sync`.
+unsafe impl Send for Entry {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Entry {}
+
+impl Entry {
+    /// An entry that turns every call away.
+    pub fn closed() -> Self {
+        let (handler, step) = (super::handlers::pause, ptr::null());
+        Self { input_count: usize::MAX, first_input: 0, handler, step, _owner: None }
+    }
+
+    /// It is closed if the machine needs its loop, or a frame on the heap.
+    pub fn new(machine: &Arc<Machine>) -> Self {
+        match machine.steps[0].handler {
+            Some(handler) if !machine.has_pauses && machine.cell_count <= STACK_CELLS => Self {
+                input_count: machine.input_count,
+                first_input: machine.first_input,
+                handler,
+                step: machine.steps.as_ptr(),
+                _owner: Some(machine.clone()),
+            },
+            _ => Self::closed(),
+        }
+    }
+
+    /// # Safety
+    ///
+    /// While `owner` lives, it must be sound to call `function` with `data` and a pointer to
+    /// `input_count` floats, from any number of threads at once.
+    #[allow(dead_code, reason = "only the JIT has other code")]
+    pub unsafe fn native(
+        function: Native,
+        data: *const (),
+        input_count: usize,
+        owner: Arc<dyn Send + Sync>,
+    ) -> Self {
+        // SAFETY: the two signatures differ only in what thin pointers point to.
+        let handler = unsafe { core::mem::transmute::<Native, Handler>(function) };
+        Self { input_count, first_input: 0, handler, step: data.cast(), _owner: Some(owner) }
+    }
+
+    /// The result, NaN on a fault, or `None` if the entry is closed or the number of inputs wrong.
+    #[inline]
+    pub fn call(&self, inputs: &[f64]) -> Option<f64> {
+        if inputs.len() != self.input_count {
+            return None;
+        }
+        let mut frame: StackFrame = [const { MaybeUninit::uninit() }; STACK_CELLS];
+        frame[CONTROL].write(Cell { control: ptr::null_mut() });
+        let first = inputs.get(self.first_input).copied().unwrap_or_default();
+        // SAFETY: the entry is open, so its steps fit this frame and have no pause, and the number
+        // of inputs is right. That is the contract of the handlers, and of `native`.
+        Some(unsafe {
+            (self.handler)(self.step, inputs.as_ptr(), frame.as_mut_ptr().cast(), first)
+        })
+    }
+}

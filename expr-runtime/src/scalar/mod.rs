@@ -1,0 +1,23 @@
+//! The scalar engine: an accumulator machine of threaded code.
+//!
+//! `schedule` turns the IR into `moves` on one accumulator and a frame of slots, `assemble` packs
+//! two moves into each step, and each step's function in `handlers` ends by calling the next. An
+//! indirect jump costs more than the arithmetic does, so the design is about making few of them.
+//! What is rare goes through `call`. `machine` and `entry` start a run.
+//! `fallback` takes the formulas that have no numeric IR.
+//!
+//! `handlers`, `machine` and `entry` use `unsafe`, to read steps, inputs and slots without bounds
+//! checks and to leave the frame uninitialised.
+
+mod assemble;
+mod call;
+mod entry;
+mod fallback;
+mod handlers;
+mod machine;
+mod moves;
+mod schedule;
+
+pub(crate) use entry::Entry;
+pub(crate) use fallback::Fallback;
+pub(crate) use machine::Machine;

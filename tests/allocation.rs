@@ -1,0 +1,87 @@
+//! What allocates and what does not.
+
+#![allow(unsafe_code, reason = "a global allocator is an unsafe trait")]
+
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::hint::black_box;
+
+use expr::{Context, Error, Formula, Parser};
+
+struct Counting;
+
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+}
+
+// SAFETY: it passes everything to the system's allocator.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the contract is the same.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the contract is the same.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+fn allocations<T>(work: impl FnOnce() -> T) -> usize {
+    let before = ALLOCATIONS.get();
+    black_box(work());
+    ALLOCATIONS.get() - before
+}
+
+fn compile(text: &str) -> Result<Formula, Error> {
+    let parser = Parser::default().function("total", |terms: &[f64]| terms.iter().sum::<f64>())?;
+    parser.parse(text)?.compile(&["x"])
+}
+
+/// A call whose arguments are all intermediate results, and so all live at once.
+fn with_live_values(count: usize) -> String {
+    let terms: Vec<_> = (0..count).map(|n| format!("x + {n}.5")).collect();
+    format!("total({})", terms.join(", "))
+}
+
+#[test]
+fn formulas_evaluate_and_clone_without_allocating() -> Result<(), Error> {
+    let long = vec!["sin(x) * x"; 5_000].join(" + ");
+    for text in ["2 * x + 1", "x > 1 ? int(x) % 7 : [1, x][0]", &long, &with_live_values(128)] {
+        let formula = compile(text)?;
+        assert_eq!(allocations(|| (formula.eval(&[3.0]), formula.try_eval(&[3.0]).unwrap())), 0);
+        assert_eq!(allocations(|| formula.clone()), 0);
+    }
+    Ok(())
+}
+
+#[test]
+fn a_fault_allocates_only_when_it_is_reported() -> Result<(), Error> {
+    for padding in [String::new(), " + x".repeat(1_000)] {
+        let formula = compile(&format!("int(x){padding}"))?;
+        assert_eq!(allocations(|| assert!(formula.eval(&[f64::INFINITY]).is_nan())), 0);
+        assert_ne!(allocations(|| formula.try_eval(&[f64::INFINITY]).unwrap_err()), 0);
+    }
+    Ok(())
+}
+
+#[test]
+fn more_live_values_move_to_the_heap() -> Result<(), Error> {
+    let formula = compile(&with_live_values(200))?;
+    assert_ne!(allocations(|| assert_eq!(formula.eval(&[1.0]), 20_200.0)), 0);
+    Ok(())
+}
+
+#[test]
+fn plain_arithmetic_is_interpreted_without_allocating() -> Result<(), Error> {
+    let expression = Parser::default().parse("sqrt(x^2 + 1) * pi")?;
+    let mut context = Context::new();
+    context.set("x", 1.0);
+    assert_eq!(allocations(|| context.set("x", 2.0)), 0);
+    assert_eq!(allocations(|| expression.eval(&context).unwrap()), 0);
+    Ok(())
+}
