@@ -2,6 +2,16 @@
 
 #![no_std]
 
+#[cfg(all(feature = "macros", any(feature = "alloc", feature = "std")))]
+extern crate alloc;
+
+#[cfg(feature = "macros")]
+mod macros;
+
+#[cfg(feature = "macros")]
+#[doc(hidden)]
+pub use macros::support as __private;
+
 #[cfg(feature = "alloc")]
 pub use expr_core::{Category, Error, ErrorKind};
 pub use expr_core::{Fault, FaultKind, Limit, seed_random};

@@ -1,0 +1,187 @@
+//! Statements: the values that have a `let`, and conditionals.
+
+use std::ops::Range;
+
+use expr_core::Error;
+use expr_core::ir::{Action, Operand, Repr};
+use proc_macro2::{Delimiter, Group, TokenStream};
+use quote::TokenStreamExt;
+
+use super::Emitter;
+use super::tokens::{Write, local};
+use super::values::Precedence;
+use crate::diagnose::unsupported;
+
+/// rustc recurses over nested blocks, and would overflow its stack some way past this.
+const MAX_NESTING: usize = 256;
+
+/// Instructions to run, and then the values to hand to the `Phi`s of the outermost conditional.
+struct Branch {
+    range: Range<usize>,
+    /// Each with the representation of the `Phi` that takes it.
+    results: Vec<(Operand, Repr)>,
+}
+
+struct Conditional {
+    condition: Operand,
+    if_true: Branch,
+    if_false: Branch,
+}
+
+impl Emitter<'_> {
+    pub(super) fn statements(
+        &mut self,
+        out: &mut TokenStream,
+        range: Range<usize>,
+        nesting: usize,
+    ) -> Result<(), Error> {
+        let mut at = range.start;
+        while at < range.end {
+            let instruction = &self.program.instructions[at];
+            if let Action::If { end_at, .. } = instruction.action {
+                at = self.conditional(out, at, end_at, nesting + 1)?;
+                continue;
+            }
+            if !self.plan.is_inline(at) {
+                if instruction.uses == 0 {
+                    out.word("let").word("_").symbol("=");
+                } else {
+                    self.start_binding(out, &[local("v", at)]);
+                }
+                self.instruction(out, at);
+                out.symbol(";");
+            }
+            at += 1;
+        }
+        Ok(())
+    }
+
+    /// Returns the index after its `Phi`s.
+    fn conditional(
+        &mut self,
+        out: &mut TokenStream,
+        if_at: usize,
+        end_at: u32,
+        nesting: usize,
+    ) -> Result<usize, Error> {
+        if nesting > MAX_NESTING {
+            let error = unsupported(format!("conditionals nest more than {MAX_NESTING} deep"))
+                .with_hint("rustc cannot compile that: use `ifs`, or `expr::compile` at run time");
+            let span = self.program.instructions[if_at].span;
+            return Err(error.at(span).in_text(self.function.tree.source()));
+        }
+        let phis = || self.program.phis(end_at);
+        let results: Vec<_> = phis().map(|(at, phi)| (Operand::Value(at), phi.repr)).collect();
+        let names: Vec<_> = phis().map(|(at, _)| local("v", at as usize)).collect();
+        if !names.is_empty() {
+            self.start_binding(out, &names);
+        }
+
+        let whole = Branch { range: if_at..end_at as usize + 1 + names.len(), results };
+        let after = whole.range.end;
+        let Conditional { condition, if_true, if_false } = self.split(if_at, &whole.results);
+        if self.last_conditional(&if_true).or(self.last_conditional(&if_false)).is_some() {
+            let mut block = TokenStream::new();
+            self.exits(&mut block, whole, if_at, nesting)?;
+            out.symbol("'")
+                .local("b", if_at)
+                .symbol(":")
+                .append(Group::new(Delimiter::Brace, block));
+        } else {
+            self.operand(out.word("if"), condition, Precedence::Comparison);
+            self.block(out, if_true, nesting)?;
+            self.block(out.word("else"), if_false, nesting)?;
+        }
+        out.symbol(";");
+        Ok(after)
+    }
+
+    fn block(
+        &mut self,
+        out: &mut TokenStream,
+        branch: Branch,
+        nesting: usize,
+    ) -> Result<(), Error> {
+        let mut block = TokenStream::new();
+        self.statements(&mut block, branch.range, nesting)?;
+        self.results(&mut block, &branch.results);
+        out.append(Group::new(Delimiter::Brace, block));
+        Ok(())
+    }
+
+    /// Writes a chain, such as a long `ifs` or `&&`, flat: the shorter branch of each link leaves
+    /// the labelled block, and the longer one follows it.
+    fn exits(
+        &mut self,
+        out: &mut TokenStream,
+        mut branch: Branch,
+        label: usize,
+        nesting: usize,
+    ) -> Result<(), Error> {
+        while let Some(if_at) = self.last_conditional(&branch) {
+            self.statements(out, branch.range.start..if_at, nesting)?;
+            let Conditional { condition, if_true, if_false } = self.split(if_at, &branch.results);
+            let shorter;
+            if if_true.range.len() <= if_false.range.len() {
+                self.operand(out.word("if"), condition, Precedence::Comparison);
+                (shorter, branch) = (if_true, if_false);
+            } else {
+                self.operand(out.word("if").symbol("!"), condition, Precedence::Prefix);
+                (shorter, branch) = (if_false, if_true);
+            }
+            let mut block = TokenStream::new();
+            self.exits(&mut block, shorter, label, nesting + 1)?;
+            out.append(Group::new(Delimiter::Brace, block));
+        }
+        self.statements(out, branch.range, nesting)?;
+        self.results(out.word("break").symbol("'").local("b", label), &branch.results);
+        out.symbol(";");
+        Ok(())
+    }
+
+    /// The `If` of the conditional that the branch ends with.
+    fn last_conditional(&self, branch: &Branch) -> Option<usize> {
+        let action = |at: usize| self.program.instructions[at].action;
+        let last = branch.range.clone().rfind(|&at| action(at) != Action::Phi)?;
+        (action(last) == Action::End).then(|| self.plan.opening(last))
+    }
+
+    /// In each branch, the results that are the conditional's `Phi`s become that branch's values.
+    fn split(&self, if_at: usize, results: &[(Operand, Repr)]) -> Conditional {
+        let program = self.program;
+        let opening = &program.instructions[if_at];
+        let Action::If { else_at, end_at } = opening.action else {
+            unreachable!("a conditional starts with `If`");
+        };
+        let branch = |side: usize, range| {
+            let of_side = |&(operand, repr): &(Operand, Repr)| match operand {
+                Operand::Value(at) if at > end_at => {
+                    (program.operands(&program.instructions[at as usize])[side], repr)
+                }
+                _ => (operand, repr),
+            };
+            Branch { range, results: results.iter().map(of_side).collect() }
+        };
+        Conditional {
+            condition: program.operands(opening)[0],
+            if_true: branch(0, if_at + 1..else_at as usize),
+            if_false: branch(1, else_at as usize + 1..end_at as usize),
+        }
+    }
+
+    fn results(&self, out: &mut TokenStream, results: &[(Operand, Repr)]) {
+        if let [(operand, repr)] = *results {
+            return self.choice(out, operand, repr);
+        }
+        out.group(Delimiter::Parenthesis, |items| {
+            for &(operand, repr) in results {
+                // Two results may be the same string, so none is moved.
+                match repr {
+                    Repr::String => self.copied_string(items, operand),
+                    _ => self.operand(items, operand, Precedence::Any),
+                }
+                items.symbol(",");
+            }
+        });
+    }
+}

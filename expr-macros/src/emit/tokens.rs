@@ -1,0 +1,116 @@
+//! Writing tokens one by one. Macros run unoptimised, and every stream that `quote!` splices into
+//! another is a call into the compiler, so the common paths append to a single stream.
+
+use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
+use quote::{TokenStreamExt, quote};
+
+use crate::signature::{Shape, Width};
+
+pub trait Write {
+    fn word(&mut self, word: &str) -> &mut Self;
+    fn symbol(&mut self, symbol: &str) -> &mut Self;
+    /// A name that neither hides nor is hidden by one of the user's.
+    fn local(&mut self, prefix: &str, number: usize) -> &mut Self;
+    fn group(&mut self, delimiter: Delimiter, write: impl FnOnce(&mut Self)) -> &mut Self;
+}
+
+impl Write for TokenStream {
+    fn word(&mut self, word: &str) -> &mut Self {
+        self.append(Ident::new(word, Span::call_site()));
+        self
+    }
+
+    fn symbol(&mut self, symbol: &str) -> &mut Self {
+        for (index, byte) in symbol.bytes().enumerate() {
+            let is_joint = index + 1 < symbol.len() || byte == b'\'';
+            self.append(Punct::new(
+                byte.into(),
+                if is_joint { Spacing::Joint } else { Spacing::Alone },
+            ));
+        }
+        self
+    }
+
+    fn local(&mut self, prefix: &str, number: usize) -> &mut Self {
+        self.append(local(prefix, number));
+        self
+    }
+
+    fn group(&mut self, delimiter: Delimiter, write: impl FnOnce(&mut Self)) -> &mut Self {
+        let mut inside = Self::new();
+        write(&mut inside);
+        self.append(Group::new(delimiter, inside));
+        self
+    }
+}
+
+/// Hygiene does not hide the user's constants from a pattern, hence the underscores.
+pub fn local(prefix: &str, number: usize) -> Ident {
+    Ident::new(&format!("__{prefix}{number}"), Span::mixed_site())
+}
+
+pub fn write_float(out: &mut TokenStream, x: f64, width: Width) {
+    let x = if width == Width::Single { f64::from(x as f32) } else { x };
+    if x.is_finite() {
+        out.append(match width {
+            Width::Single => Literal::f32_suffixed(x as f32),
+            Width::Double => Literal::f64_suffixed(x),
+        });
+    } else {
+        let infinity = if x > 0.0 { "INFINITY" } else { "NEG_INFINITY" };
+        out.symbol("::").word("core").symbol("::").word("primitive").symbol("::");
+        out.word(width.name()).symbol("::").word(if x.is_nan() { "NAN" } else { infinity });
+    }
+}
+
+pub fn float_literal(x: f64, width: Width) -> TokenStream {
+    let mut out = TokenStream::new();
+    write_float(&mut out, x, width);
+    out
+}
+
+/// The way to `expr-kit`, under whatever name the user's crate knows it.
+pub struct Facade(TokenTree);
+
+impl Facade {
+    pub fn new(dollar_crate: TokenTree) -> Self {
+        Self(dollar_crate)
+    }
+
+    pub fn write_private<'a>(&self, out: &'a mut TokenStream, name: &str) -> &'a mut TokenStream {
+        out.append(self.0.clone());
+        out.symbol("::").word("__private").symbol("::").word(name)
+    }
+
+    pub fn write_math<'a>(&self, out: &'a mut TokenStream, name: &str) -> &'a mut TokenStream {
+        self.write_private(out, "math").symbol("::").word(name)
+    }
+
+    pub fn private(&self, name: &str) -> TokenStream {
+        let mut path = TokenStream::new();
+        self.write_private(&mut path, name);
+        path
+    }
+
+    /// What a `checked` formula gives when nothing faults.
+    pub fn ok(&self, value: &TokenStream) -> TokenStream {
+        let fault = self.private("Fault");
+        quote!(::core::result::Result::<_, #fault>::Ok(#value))
+    }
+
+    #[expect(dead_code, reason = "for formula files")]
+    pub fn rust_type(&self, shape: &Shape) -> TokenStream {
+        let word = |word| Ident::new(word, Span::call_site());
+        match shape {
+            Shape::Float(width) => TokenTree::from(word(width.name())).into(),
+            Shape::Int(name) => TokenTree::from(word(name)).into(),
+            Shape::Bool => quote!(bool),
+            Shape::Literal => quote!(&'static str),
+            Shape::String => self.private("String"),
+            Shape::Tuple(items) => {
+                let items = items.iter().map(|item| self.rust_type(item));
+                quote!((#(#items,)*))
+            }
+        }
+    }
+}

@@ -1,0 +1,37 @@
+//! The procedural macros behind `expr-kit`.
+//!
+//! This crate is internal: the `macro_rules!` wrappers of `expr-kit` call it with their `$crate`.
+//!
+//! `arguments` and `signature` read the call, `bind` settles what each name of the formula stands
+//! for, `expand` has `expr-core` check and lower it, and `emit` writes the IR as Rust. `constant`
+//! evaluates what needs no data, and `diagnose` turns mistakes into compile errors.
+
+#![forbid(unsafe_code)]
+
+mod arguments;
+mod bind;
+mod constant;
+mod diagnose;
+mod emit;
+mod expand;
+mod signature;
+
+use proc_macro::TokenStream;
+
+/// See `expr::expr!`.
+#[proc_macro]
+pub fn expr(input: TokenStream) -> TokenStream {
+    diagnose::expression(input.into(), expand::closure).into()
+}
+
+/// See `expr::eval!`.
+#[proc_macro]
+pub fn eval(input: TokenStream) -> TokenStream {
+    diagnose::expression(input.into(), expand::in_place).into()
+}
+
+/// See `expr::parse!`.
+#[proc_macro]
+pub fn parse(input: TokenStream) -> TokenStream {
+    diagnose::expression(input.into(), expand::validated).into()
+}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::eval!("`Engine RPM` * 2");
+}

@@ -1,0 +1,4 @@
+fn main() {
+    let name = "a";
+    let _ = expr::eval!("name + 1");
+}

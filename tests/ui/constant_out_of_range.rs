@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::eval!(-> u8 { "2^8" });
+}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!(|p: &std::ops::Range<f64>| "p.finish - p.start");
+}

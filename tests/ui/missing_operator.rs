@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!("2x + 1");
+}

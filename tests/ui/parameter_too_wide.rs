@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!(|n: u64| "n + 1");
+}

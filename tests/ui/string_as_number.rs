@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!(|name: &str| "name * 2");
+}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!(|c: bool| "if(c, 1, 2.5) / 2", dialect = evalexpr);
+}
