@@ -1,6 +1,7 @@
 //! The expansions of `expr!`, `eval!` and `parse!`.
 
 use expr_core::check::check;
+use expr_core::error::Suggester;
 use expr_core::ir::Folding;
 use expr_core::lower::{Refusal, Wanted, lower};
 use expr_core::syntax::Grammar;
@@ -56,6 +57,7 @@ impl Function<'_> {
             if as_literal && variables.origins.is_empty() && constant::is_pure(tree) {
                 let (value, shape) = constant::literal(tree, self.result, self.facade)?;
                 let tokens = if self.is_checked { self.facade.ok(&value) } else { value };
+                let tokens = emit::hidden_from_clippy(emit::braced(tokens));
                 return Ok(Body { tokens, shape, is_literal: true });
             }
             let folding = match self.width() {
@@ -85,7 +87,12 @@ impl Function<'_> {
     /// Adds what only the macro knows.
     fn explain(&self, error: Error) -> Error {
         match (error.kind(), self.reach, self.result) {
-            (ErrorKind::UnknownVariable { .. }, Reach::Listed(_), _) => {
+            (ErrorKind::UnknownVariable { name, .. }, Reach::Listed(listed), _) => {
+                let error =
+                    match Suggester::default().nearest(name, listed.iter().map(String::as_str)) {
+                        Some(nearest) => error.with_hint(format!("did you mean `{nearest}`?")),
+                        None => error,
+                    };
                 error.with_note("with `capture(…)`, only the listed names come from the scope")
             }
             (ErrorKind::WrongType { expected, found: Type::Float, .. }, _, Some(Shape::Int(_)))

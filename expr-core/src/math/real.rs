@@ -135,14 +135,14 @@ impl<R: Real> Captured<R> for bool {
     }
 }
 
-impl<R, T: Captured<R>> Captured<R> for &T {
+impl<R, T: Captured<R> + ?Sized> Captured<R> for &T {
     #[inline]
     fn read(&self) -> R {
         T::read(self)
     }
 }
 
-impl<R, T: Captured<R>> Captured<R> for &mut T {
+impl<R, T: Captured<R> + ?Sized> Captured<R> for &mut T {
     #[inline]
     fn read(&self) -> R {
         T::read(self)

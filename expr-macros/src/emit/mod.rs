@@ -74,6 +74,26 @@ pub fn closure(mover: TokenStream, parameters: &[Parameter], body: TokenStream) 
     out
 }
 
+/// Some lints look into macros, and would ask for `mul_add` or for `PI` in place of its digits.
+pub fn hidden_from_clippy(block: Group) -> TokenStream {
+    let mut out = TokenStream::new();
+    out.group(Delimiter::Brace, |inside| {
+        inside.symbol("#").group(Delimiter::Bracket, |attribute| {
+            attribute.word("allow").group(Delimiter::Parenthesis, |lints| {
+                for lint_group in ["all", "pedantic", "nursery"] {
+                    lints.word("clippy").symbol("::").word(lint_group).symbol(",");
+                }
+            });
+        });
+        inside.append(block);
+    });
+    out
+}
+
+pub fn braced(tokens: TokenStream) -> Group {
+    Group::new(Delimiter::Brace, tokens)
+}
+
 pub fn body(
     function: &Function,
     program: &Program,
@@ -99,9 +119,10 @@ pub fn body(
     if on_fault == OnFault::Return || (on_fault == OnFault::GiveNan && can_fault) {
         let mut value = TokenStream::new();
         emitter.result(&mut value, &program.output, &shape);
-        block.extend(match on_fault {
-            OnFault::Return => facade.ok(&value),
-            _ => quote!(::core::option::Option::Some(#value)),
+        block.extend(if on_fault == OnFault::Return {
+            facade.ok(&value)
+        } else {
+            quote!(::core::option::Option::Some(#value))
         });
     } else {
         emitter.result(&mut block, &program.output, &shape);
@@ -110,17 +131,17 @@ pub fn body(
         block = quote!(let (#(#names,)*); #block);
     }
 
-    let block = Group::new(Delimiter::Brace, block);
+    let block = braced(block);
     // A fault leaves by `?`, which needs a closure of its own.
     let tokens = match (on_fault, &shape) {
         (OnFault::GiveNan, Shape::Float(width)) if can_fault => {
             let nan = float_literal(f64::NAN, *width);
-            quote!((|| #block)().unwrap_or(#nan))
+            braced(quote!((|| #block)().unwrap_or(#nan)))
         }
-        (OnFault::Return, _) if can_fault => quote!((|| #block)()),
-        _ => block.into_token_stream(),
+        (OnFault::Return, _) if can_fault => braced(quote!((|| #block)())),
+        _ => block,
     };
-    Ok(Body { tokens, shape, is_literal: false })
+    Ok(Body { tokens: hidden_from_clippy(tokens), shape, is_literal: false })
 }
 
 impl Emitter<'_> {

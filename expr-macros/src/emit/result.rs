@@ -67,15 +67,15 @@ impl Emitter<'_> {
         match (shape, operand) {
             (Shape::Float(width), _) if *width != self.width => {
                 out.group(Parenthesis, |inside| {
-                    self.converted(inside, operand, &Shape::Float(self.width))
+                    self.converted(inside, operand, &Shape::Float(self.width));
                 });
                 out.word("as").word(width.name());
             }
             (Shape::Float(_), _) if self.program.repr(operand) != Repr::Float => {
-                self.widened(out, operand)
+                self.widened(out, operand);
             }
             (Shape::Int(_), Operand::Float(x)) => {
-                self.converted(out, Operand::Int(x as i64), shape)
+                self.converted(out, Operand::Int(x as i64), shape);
             }
             (Shape::Int(int), _) if *shape != Shape::I64 => {
                 let nodes = &self.function.tree.nodes;
@@ -87,7 +87,7 @@ impl Emitter<'_> {
                         .word(int)
                         .symbol(">");
                     call.group(Parenthesis, |inside| {
-                        self.operand(inside, operand, Precedence::Any)
+                        self.operand(inside, operand, Precedence::Any);
                     });
                 });
             }

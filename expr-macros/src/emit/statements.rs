@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use expr_core::Error;
 use expr_core::ir::{Action, Operand, Repr};
-use proc_macro2::{Delimiter, Group, TokenStream};
+use proc_macro2::{Delimiter, TokenStream};
 use quote::TokenStreamExt;
 
-use super::Emitter;
 use super::tokens::{Write, local};
 use super::values::Precedence;
+use super::{Emitter, braced};
 use crate::diagnose::unsupported;
 
 /// rustc recurses over nested blocks, and would overflow its stack some way past this.
@@ -83,10 +83,7 @@ impl Emitter<'_> {
         if self.last_conditional(&if_true).or(self.last_conditional(&if_false)).is_some() {
             let mut block = TokenStream::new();
             self.exits(&mut block, whole, if_at, nesting)?;
-            out.symbol("'")
-                .local("b", if_at)
-                .symbol(":")
-                .append(Group::new(Delimiter::Brace, block));
+            out.symbol("'").local("b", if_at).symbol(":").append(braced(block));
         } else {
             self.operand(out.word("if"), condition, Precedence::Comparison);
             self.block(out, if_true, nesting)?;
@@ -105,7 +102,7 @@ impl Emitter<'_> {
         let mut block = TokenStream::new();
         self.statements(&mut block, branch.range, nesting)?;
         self.results(&mut block, &branch.results);
-        out.append(Group::new(Delimiter::Brace, block));
+        out.append(braced(block));
         Ok(())
     }
 
@@ -131,7 +128,7 @@ impl Emitter<'_> {
             }
             let mut block = TokenStream::new();
             self.exits(&mut block, shorter, label, nesting + 1)?;
-            out.append(Group::new(Delimiter::Brace, block));
+            out.append(braced(block));
         }
         self.statements(out, branch.range, nesting)?;
         self.results(out.word("break").symbol("'").local("b", label), &branch.results);

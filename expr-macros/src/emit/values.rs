@@ -55,7 +55,7 @@ impl Emitter<'_> {
             Operand::Int(n) => out.append(Literal::i64_suffixed(n)),
             Operand::Bool(flag) => flag.to_tokens(out),
             Operand::Text(index) => {
-                out.append(Literal::string(&self.program.texts[index as usize]))
+                out.append(Literal::string(&self.program.texts[index as usize]));
             }
             Operand::Input(index) => out.append(self.inputs[index as usize].clone()),
             Operand::Value(at) => {
@@ -171,7 +171,7 @@ impl Emitter<'_> {
                 });
             }
             Action::Captured(name) => {
-                self.captured_call(out, &self.program.texts[name as usize], operands)
+                self.captured_call(out, &self.program.texts[name as usize], operands);
             }
             Action::Helper(helper) => self.helper(out, helper, operands),
             action => unreachable!("{action:?} is not an expression that the macros can meet"),
@@ -181,7 +181,7 @@ impl Emitter<'_> {
     fn kernel(&self, out: &mut TokenStream, kernel: &Kernel, operands: &[Operand]) {
         match (operator(kernel), operands) {
             (Some((symbol, _)), &[only]) => {
-                self.operand(out.symbol(symbol), only, Precedence::Prefix)
+                self.operand(out.symbol(symbol), only, Precedence::Prefix);
             }
             (Some((symbol, precedence)), &[left, right]) => {
                 let tighter = match precedence {
@@ -270,9 +270,11 @@ impl Emitter<'_> {
             Helper::SliceFold { step, single, empty, strict } => {
                 let kernel = |op: Op| op.row().float.map(|kernel| word(kernel.name));
                 let (step, single) = (kernel(step), kernel(single));
-                let empty = match empty.map(|empty| float_literal(empty, self.width)) {
-                    Some(empty) => quote!(::core::option::Option::Some(#empty)),
-                    None => quote!(::core::option::Option::None),
+                let empty = if let Some(empty) = empty.map(|empty| float_literal(empty, self.width))
+                {
+                    quote!(::core::option::Option::Some(#empty))
+                } else {
+                    quote!(::core::option::Option::None)
                 };
                 let items = quote!(::core::iter::Iterator::copied((#list).iter()));
                 quote!(#math::fold(#items, #math::#step, #math::#single, #empty, #strict))
