@@ -37,6 +37,9 @@ pub use math::seed_random;
 pub mod check;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
+pub mod definitions;
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
 pub mod dialect;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]

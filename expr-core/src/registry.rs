@@ -5,11 +5,13 @@ use alloc::string::String;
 use alloc::sync::Arc;
 
 use crate::Value;
+use crate::definitions::Definition;
 use crate::host::Host;
 
 #[derive(Clone, Debug)]
 pub enum FunctionBinding {
     Host(Arc<Host>),
+    Defined(Arc<Definition>),
     /// Left for the scope, even if a built-in has the name.
     Late,
     /// Not a function, whatever the dialect says. With `late_functions`, a call is left for the

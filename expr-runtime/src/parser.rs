@@ -2,6 +2,7 @@
 
 use alloc::sync::Arc;
 
+use expr_core::definitions;
 use expr_core::error::Suggester;
 use expr_core::registry::{FunctionBinding, Registry};
 use expr_core::syntax::Grammar;
@@ -68,6 +69,42 @@ impl Parser {
         function: impl IntoFunction<Signature>,
     ) -> Result<Self> {
         self.host(name, function::binding(name, function, true))
+    }
+
+    /// Adds the constants and functions of a formula file, in this parser's dialect.
+    ///
+    /// The text is what `include_formulas!` reads: `g = 9.81; weight(m) = m * g;`. Each definition
+    /// may use those above it, and the names that the parser already has. A parameter with no type
+    /// is a float. To load a changed file again, start from a clone of the parser without it.
+    ///
+    /// # Errors
+    ///
+    /// Any mistake in the text, an unknown name, a type error, recursion, or a name defined twice.
+    pub fn define(mut self, text: &str) -> Result<Self> {
+        self.grammar.define(text)?;
+        Ok(self)
+    }
+
+    /// As [`define`](Self::define), from UTF-8, UTF-16 or UTF-32.
+    ///
+    /// # Errors
+    ///
+    /// Those of `define`, and an encoding that cannot be told.
+    pub fn define_bytes(self, bytes: &[u8]) -> Result<Self> {
+        self.define(&definitions::decode(bytes)?)
+    }
+
+    /// As [`define_bytes`](Self::define_bytes), from a file. Errors name the file, line and column.
+    ///
+    /// # Errors
+    ///
+    /// Those of `define_bytes`, and a file that cannot be read.
+    #[cfg(feature = "std")]
+    pub fn define_file(self, path: impl AsRef<std::path::Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let text = definitions::read_file(path, &self.grammar.limits);
+        text.and_then(|text| self.define(&text))
+            .map_err(|error| error.in_file(path.to_string_lossy()))
     }
 
     /// Removes the function or constant with this name, built-in or added. Another name or an

@@ -191,11 +191,11 @@ impl Checker<'_> {
                 };
                 &captured
             }
-            Callee::Late(name) => {
+            _ => {
                 return Err(unknown_late_function(
                     self.tree,
                     at,
-                    self.tree.spelling(*name),
+                    self.tree.callee_name(callee),
                     &[],
                     &mut self.suggester,
                 ));

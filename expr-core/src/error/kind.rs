@@ -87,6 +87,13 @@ pub enum ErrorKind {
     /// What is assigned to is not a variable.
     InvalidAssignment,
 
+    /// The bytes of a formula file are in no encoding that can be told.
+    #[non_exhaustive]
+    InvalidEncoding {
+        /// Why, in English.
+        cause: String,
+    },
+
     /// A variable has no value or no declaration.
     #[non_exhaustive]
     UnknownVariable {
@@ -110,6 +117,19 @@ pub enum ErrorKind {
         name: String,
         /// What it could mean.
         candidates: Vec<String>,
+    },
+
+    /// A formula file defines a name that is already defined.
+    #[non_exhaustive]
+    DuplicateDefinition {
+        /// The name.
+        name: String,
+    },
+    /// A definition uses itself.
+    #[non_exhaustive]
+    RecursiveDefinition {
+        /// Its name.
+        name: String,
     },
 
     /// A function has too few or too many arguments.
@@ -167,6 +187,12 @@ pub enum ErrorKind {
         /// The name.
         name: String,
     },
+    /// A formula file cannot be read. The I/O error is the [`source`](core::error::Error::source).
+    #[non_exhaustive]
+    UnreadableFile {
+        /// That error's message.
+        message: String,
+    },
     /// A variable is declared twice.
     #[non_exhaustive]
     DuplicateVariable {
@@ -205,9 +231,12 @@ impl ErrorKind {
             | Self::AmbiguousNot
             | Self::MisplacedSeparator { .. }
             | Self::PercentSign
+            | Self::InvalidEncoding { .. }
             | Self::InvalidAssignment => Category::Syntax,
             Self::UnknownVariable { .. }
             | Self::UnknownFunction { .. }
+            | Self::DuplicateDefinition { .. }
+            | Self::RecursiveDefinition { .. }
             | Self::AmbiguousName { .. } => Category::Name,
             Self::WrongArgumentCount { .. }
             | Self::WrongType { .. }
@@ -216,6 +245,7 @@ impl ErrorKind {
             Self::Fault(_) | Self::HostFunction { .. } => Category::Fault,
             Self::LimitExceeded { .. } => Category::Limit,
             Self::InvalidName { .. }
+            | Self::UnreadableFile { .. }
             | Self::DuplicateVariable { .. }
             | Self::WrongValueCount { .. }
             | Self::InvalidOption { .. } => Category::Usage,
@@ -299,6 +329,14 @@ impl fmt::Display for ErrorKind {
             Self::ChainedComparison => f.write_str("comparisons cannot be chained"),
             Self::AmbiguousNot => f.write_str("an operator after `not(…)` reads two ways"),
             Self::MisplacedSeparator { separator } => write!(f, "unexpected `{separator}`"),
+            Self::InvalidEncoding { cause } => {
+                write!(f, "the file's encoding cannot be told: {cause}")
+            }
+            Self::DuplicateDefinition { name } => {
+                write!(f, "`{}` is defined twice", Printable(name))
+            }
+            Self::RecursiveDefinition { name } => write!(f, "`{}` is recursive", Printable(name)),
+            Self::UnreadableFile { message } => write!(f, "the file cannot be read: {message}"),
             Self::PercentSign => f.write_str("`%` is the remainder, not a percent sign"),
             Self::InvalidAssignment => f.write_str("only a variable can be assigned to"),
             Self::UnknownVariable { name, .. } => {

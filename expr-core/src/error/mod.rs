@@ -122,6 +122,16 @@ impl Error {
         self.change(|details| details.text = details.text.take().or_else(|| Some(text.into())))
     }
 
+    /// Moves the error into a larger text, where its own starts at `offset`.
+    pub fn moved(self, offset: u32, text: Arc<str>) -> Self {
+        self.change(|details| {
+            details.span = details
+                .span
+                .map(|span| Span { start: span.start + offset, end: span.end + offset });
+            details.text = Some(text);
+        })
+    }
+
     pub fn in_file(self, path: impl Into<String>) -> Self {
         self.change(|details| details.file = Some(path.into()))
     }

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use crate::dialect::Switch;
 use crate::error::Suggester;
 use crate::registry::fold_case;
+use crate::syntax::Grammar;
 use crate::tree::Tree;
 use crate::{Error, ErrorKind, HostError, Scope, Value};
 
@@ -110,15 +111,11 @@ pub fn unknown_variable(
     known: &[&str],
     suggester: &mut Suggester,
 ) -> Error {
-    let table = tree.dialect.table();
-    let built_in = table
-        .constants
-        .iter()
-        .map(|entry| entry.0)
-        .chain(table.reserved.iter().map(|entry| entry.0));
+    let grammar = tree.grammar();
+    let constants = core::iter::once(&grammar).flat_map(Grammar::constant_names);
     let locals = tree.locals.iter().map(|&local| tree.spelling(local));
-    let suggestion = suggester.nearest(name, known.iter().copied().chain(locals).chain(built_in));
-    let is_function = suggestion.is_none() && tree.dialect.built_in(name).is_some();
+    let suggestion = suggester.nearest(name, known.iter().copied().chain(locals).chain(constants));
+    let is_function = suggestion.is_none() && grammar.function(name).is_some();
     let error = Error::new(ErrorKind::UnknownVariable { name: name.into(), suggestion })
         .at(tree.nodes[at].span);
     if is_function {

@@ -213,8 +213,8 @@ impl<'a> Machine<'a> {
                     .call(&self.stack[first..])
                     .map_err(|failure| tree.blame(at, host.error(failure)))
             }
-            Callee::Late(span) => {
-                let name = tree.spelling(*span);
+            Callee::Late(_) | Callee::Defined(_) => {
+                let name = tree.callee_name(callee);
                 let arguments = &self.stack[first..];
                 let scanned = arguments
                     .iter()

@@ -14,13 +14,21 @@ pub struct Lexer<'a> {
     at: usize,
     table: &'static Table,
     point: u8,
+    line_comments: bool,
+    block_comments: bool,
 }
 
 impl<'a> Lexer<'a> {
     #[inline]
     pub fn new(source: &'a str, dialect: Dialect) -> Self {
         let point = if dialect.is_on(Switch::DecimalComma) { b',' } else { b'.' };
-        Self { source, at: 0, table: dialect.table(), point }
+        let table @ &Table { line_comments, block_comments, .. } = dialect.table();
+        Self { source, at: 0, table, point, line_comments, block_comments }
+    }
+
+    /// Formula files have both kinds of comment, whatever the dialect.
+    pub fn with_comments(self) -> Self {
+        Self { line_comments: true, block_comments: true, ..self }
     }
 
     pub fn next_token(&mut self) -> Result<Token, Error> {
@@ -38,11 +46,11 @@ impl<'a> Lexer<'a> {
                 [point, b'0'..=b'9', ..] if point == self.point => {
                     number::scan(self.source, start, self.table, self.point)?
                 }
-                [b'/', b'/', ..] if self.table.line_comments => {
+                [b'/', b'/', ..] if self.line_comments => {
                     self.at += self.source[start..].find(['\n', '\r']).unwrap_or(rest.len());
                     continue;
                 }
-                [b'/', b'*', ..] if self.table.block_comments => {
+                [b'/', b'*', ..] if self.block_comments => {
                     let length = self.source[start + 2..].find("*/");
                     self.at += 4 + length.ok_or_else(|| mistakes::unclosed("/*", start))?;
                     continue;

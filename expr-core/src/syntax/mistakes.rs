@@ -134,8 +134,9 @@ pub fn unknown_function(
     others: &[&str],
     suggester: &mut Suggester,
 ) -> Error {
-    let suggestion =
-        suggester.nearest(name, others.iter().copied().chain(grammar.function_names()));
+    // Listing the functions is put off, since the suggester may have no work left.
+    let functions = core::iter::once(grammar).flat_map(Grammar::function_names);
+    let suggestion = suggester.nearest(name, others.iter().copied().chain(functions));
     let error = Error::new(ErrorKind::unknown_function(name, suggestion));
     // A built-in of this dialect that is unknown has been removed on purpose.
     if grammar.dialect.built_in(name).is_some() {
@@ -161,7 +162,7 @@ pub fn unknown_late_function(
     known: &[&str],
     suggester: &mut Suggester,
 ) -> Error {
-    let grammar = Grammar { dialect: tree.dialect, ..Grammar::default() };
+    let grammar = tree.grammar();
     let call = tree.nodes[at].span;
     let is_written_here = tree.source()[call.range()].starts_with(name);
     let span =

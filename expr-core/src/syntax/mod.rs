@@ -1,5 +1,7 @@
-//! Text to tree: `lexer` cuts tokens, `parser` arranges them, and `mistakes` words what is wrong.
+//! Text to tree: `lexer` cuts tokens, `parser` arranges them, `expand` replaces calls to
+//! definitions, and `mistakes` words what is wrong.
 
+mod expand;
 mod lexer;
 mod mistakes;
 mod names;
@@ -13,6 +15,11 @@ use alloc::sync::Arc;
 pub use mistakes::unknown_late_function;
 pub use names::Function;
 pub use token::Symbol;
+pub(crate) use {
+    lexer::Lexer,
+    mistakes::unexpected,
+    token::{Token, TokenKind},
+};
 
 use crate::registry::Registry;
 use crate::span::Span;
@@ -30,14 +37,22 @@ pub struct Grammar {
 impl Grammar {
     #[inline]
     pub fn parse(&self, source: &str) -> Result<Tree, Error> {
+        self.check_length(source)?;
+        let mut tree = parser::parse(self, source)
+            .map_err(|error| mistakes::note_other_readings(self, source, error).in_text(source))?;
+        expand::expand(&mut tree).map_err(|error| error.in_text(source))?;
+        Ok(tree)
+    }
+
+    #[inline]
+    pub(crate) fn check_length(&self, source: &str) -> Result<(), Error> {
         let longest = self.limits.get(Limit::SourceBytes);
-        if source.len() > longest {
-            // Only the part within the limit is kept, so that refusing costs no more than that.
-            let kept = &source[..source.floor_char_boundary(longest)];
-            let error = Error::limit(Limit::SourceBytes, &self.limits);
-            return Err(error.at(Span::new(kept.len(), kept.len())).in_text(kept));
+        if source.len() <= longest {
+            return Ok(());
         }
-        parser::parse(self, source)
-            .map_err(|error| mistakes::note_other_readings(self, source, error).in_text(source))
+        // Only the part within the limit is kept, so that refusing costs no more than that.
+        let kept = &source[..source.floor_char_boundary(longest)];
+        let error = Error::limit(Limit::SourceBytes, &self.limits);
+        Err(error.at(Span::new(kept.len(), kept.len())).in_text(kept))
     }
 }

@@ -7,6 +7,7 @@ use super::Grammar;
 use super::lexer::Lexer;
 use super::token::TokenKind;
 use crate::Value;
+use crate::definitions::Definition;
 use crate::dialect::Switch;
 use crate::host::Host;
 use crate::registry::{Bindings, FunctionBinding};
@@ -16,6 +17,7 @@ pub enum Function<'a> {
     /// The first entry of the dialect's table with the name.
     BuiltIn(u8),
     Host(&'a Arc<Host>),
+    Defined(&'a Arc<Definition>),
     Late,
 }
 
@@ -50,6 +52,7 @@ impl Grammar {
         let built_in = self.dialect.built_in(name);
         match self.function_binding(name, built_in.is_some()) {
             Some(FunctionBinding::Host(host)) => Some(Function::Host(host)),
+            Some(FunctionBinding::Defined(definition)) => Some(Function::Defined(definition)),
             Some(FunctionBinding::Late) => Some(Function::Late),
             Some(FunctionBinding::Removed) => None,
             None => built_in.map(Function::BuiltIn),

@@ -13,9 +13,12 @@ use alloc::vec::Vec;
 
 pub use nodes::Nodes;
 
+use crate::definitions::Definition;
 use crate::host::Host;
 use crate::ops::Op;
+use crate::registry::Registry;
 use crate::span::Span;
+use crate::syntax::Grammar;
 use crate::{Dialect, Limits, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -114,13 +117,18 @@ pub struct Name {
 #[derive(Clone, Debug)]
 pub enum Callee {
     Host(Arc<Host>),
-    /// Left for the scope, under this spelling.
-    Late(Span),
+    /// Only among the nodes [as written](Tree::as_written).
+    Defined(Arc<Definition>),
+    /// Left for the scope, under this name.
+    Late(Arc<str>),
 }
 
 #[derive(Clone, Debug)]
 pub struct Tree {
+    /// What every pass runs: definitions and derivatives are expanded.
     pub nodes: Nodes,
+    /// The nodes before that expansion, if it changed any.
+    pub written: Option<Nodes>,
     pub names: Vec<Name>,
     /// The spelling of each local.
     pub locals: Vec<Span>,
@@ -128,6 +136,7 @@ pub struct Tree {
     pub callees: Vec<Callee>,
     pub dialect: Dialect,
     pub limits: Limits,
+    pub registry: Option<Arc<Registry>>,
     /// Whether the interpreter can take its quick loop. It is always safe to leave this off.
     pub is_plain_arithmetic: bool,
     /// The source, then any spellings that do not stand in it as they are.
@@ -138,18 +147,41 @@ pub struct Tree {
 impl Tree {
     /// A tree with no nodes yet.
     #[inline]
-    pub fn new(source: &str, dialect: Dialect, limits: Limits) -> Self {
+    pub fn new(source: &str, grammar: &Grammar) -> Self {
         Self {
             nodes: Nodes::default(),
             names: Vec::new(),
             locals: Vec::new(),
             literals: Vec::new(),
             callees: Vec::new(),
-            dialect,
-            limits,
+            written: None,
+            dialect: grammar.dialect,
+            limits: grammar.limits,
+            registry: grammar.registry.clone(),
             is_plain_arithmetic: false,
             text: source.into(),
             source_length: source.len(),
+        }
+    }
+
+    /// The grammar that it was read with.
+    pub fn grammar(&self) -> Grammar {
+        Grammar { dialect: self.dialect, limits: self.limits, registry: self.registry.clone() }
+    }
+
+    #[inline]
+    pub fn as_written(&self) -> &Nodes {
+        self.written.as_ref().unwrap_or(&self.nodes)
+    }
+
+    /// Keeps only the expanded form, so that definitions do not own each other in a chain that
+    /// would be dropped by recursion.
+    pub fn forget_definitions(&mut self) {
+        (self.written, self.registry) = (None, None);
+        for callee in &mut self.callees {
+            if let Callee::Defined(definition) = callee {
+                *callee = Callee::Late(definition.name.as_str().into());
+            }
         }
     }
 
@@ -182,7 +214,8 @@ impl Tree {
     pub fn callee_name(&self, callee: u32) -> &str {
         match &self.callees[callee as usize] {
             Callee::Host(host) => &host.name,
-            Callee::Late(name) => self.spelling(*name),
+            Callee::Defined(definition) => &definition.name,
+            Callee::Late(name) => name,
         }
     }
 

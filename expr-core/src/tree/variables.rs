@@ -46,7 +46,7 @@ impl Tree {
     /// The functions that are called, in order of first appearance.
     pub fn functions(&self) -> impl Iterator<Item = &str> {
         let table = self.dialect.table();
-        let mut calls: Vec<(u32, Reverse<usize>, &str)> = (self.nodes.iter().enumerate())
+        let mut calls: Vec<(u32, Reverse<usize>, &str)> = (self.as_written().iter().enumerate())
             .filter_map(|(at, node)| {
                 let name = match node.kind {
                     Kind::Apply { spelling: Spelling::Function(index), .. } => {

@@ -111,6 +111,7 @@ impl<'a> Parser<'a> {
                 widest.unwrap_or(Arity::at_least(0))
             }
             Function::Host(host) => host.signature.arity(),
+            Function::Defined(definition) => Arity::exactly(definition.parameters.len()),
             Function::Late => Arity::at_least(0),
         }
     }
@@ -126,10 +127,12 @@ impl<'a> Parser<'a> {
                 matches!(self.table.functions[usize::from(first)].form, Form::Operator | Form::Log)
             }
             // A replaced function operator is still an operator.
-            (Application::Operators, Function::Host(host)) => self
-                .dialect
-                .built_in(&host.name)
-                .is_some_and(|first| self.can_apply(Function::BuiltIn(first))),
+            (Application::Operators, Function::Host(_) | Function::Defined(_)) => {
+                let name = &self.source[self.previous.span.range()];
+                self.dialect
+                    .built_in(name)
+                    .is_some_and(|first| self.can_apply(Function::BuiltIn(first)))
+            }
         }
     }
 
@@ -140,7 +143,8 @@ impl<'a> Parser<'a> {
                 return Target::BuiltIn(first, name.span.end - name.span.start);
             }
             Function::Host(host) => Callee::Host(Arc::clone(host)),
-            Function::Late => Callee::Late(name.span),
+            Function::Defined(definition) => Callee::Defined(Arc::clone(definition)),
+            Function::Late => Callee::Late(self.source[name.span.range()].into()),
         });
         Target::Callee(self.tree.callees.len() as u32 - 1)
     }
@@ -156,12 +160,15 @@ impl<'a> Parser<'a> {
                 self.push_built_in(first, Span { end: span.start + length, ..span }, count, span)
             }
             Target::Callee(callee) => {
-                if let Callee::Host(host) = &self.tree.callees[callee as usize]
-                    && !host.signature.arity().accepts(count as usize)
-                {
+                let arity = self.arity(match &self.tree.callees[callee as usize] {
+                    Callee::Host(host) => Function::Host(host),
+                    Callee::Defined(definition) => Function::Defined(definition),
+                    Callee::Late(_) => Function::Late,
+                });
+                if !arity.accepts(count as usize) {
                     return Err(mistakes::wrong_argument_count(
-                        &host.name,
-                        host.signature.arity(),
+                        self.tree.callee_name(callee),
+                        arity,
                         count as usize,
                         span,
                     ));

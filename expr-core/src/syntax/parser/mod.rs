@@ -32,7 +32,7 @@ pub fn parse(grammar: &Grammar, source: &str) -> Result<Tree, Error> {
         lexer: Lexer::new(source, grammar.dialect),
         previous: nothing,
         token: nothing,
-        tree: Tree::new(source, grammar.dialect, grammar.limits),
+        tree: Tree::new(source, grammar),
         frames: Vec::with_capacity(16),
         depth: 0,
         operand: Span::default(),

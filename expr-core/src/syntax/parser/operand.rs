@@ -10,7 +10,7 @@ use crate::tree::Kind;
 use crate::{Error, ErrorKind};
 
 impl Parser<'_> {
-    /// operand = { prefix | function | "(" | "[" | function "(" | "let" name "=" } atom
+    /// `operand = { prefix | function | "(" | "[" | function "(" | "let" name "=" } atom`
     #[inline]
     pub(super) fn operand(&mut self) -> Result<(), Error> {
         loop {
@@ -132,7 +132,7 @@ impl Parser<'_> {
         self.open(pending, binding(level).max(outer), 1, start, true)
     }
 
-    /// "let" name "="
+    /// `"let" name "="`
     fn let_header(&mut self) -> Result<(), Error> {
         let keyword = self.token;
         if self.frames.last().is_some_and(|frame| frame.binding > binding(Level::Let)) {

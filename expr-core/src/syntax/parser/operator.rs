@@ -12,7 +12,7 @@ use crate::tree::{Kind, Spelling};
 use crate::{Error, ErrorKind};
 
 impl Parser<'_> {
-    /// operator = { postfix | ")" | "]" } ( infix | separator | "[" | end )
+    /// `operator = { postfix | ")" | "]" } ( infix | separator | "[" | end )`
     ///
     /// Gives whether an operand must follow.
     #[inline]

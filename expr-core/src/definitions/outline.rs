@@ -1,0 +1,182 @@
+//! Cuts a formula file into definitions, without yet reading their bodies.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::{Parameter, ParameterType};
+use crate::Error;
+use crate::span::Span;
+use crate::syntax::{Grammar, Lexer, Symbol, Token, TokenKind, unexpected};
+
+pub struct Outline {
+    pub name: Span,
+    pub doc: Vec<String>,
+    /// `None` for a constant.
+    pub parameters: Option<Vec<Parameter>>,
+    /// With spaces for its comments, so that every dialect can read it.
+    pub body: String,
+    pub body_start: u32,
+}
+
+struct Reader<'a> {
+    text: &'a str,
+    grammar: &'a Grammar,
+    lexer: Lexer<'a>,
+    token: Token,
+    previous_end: usize,
+}
+
+/// `file = { name [ "(" parameters ")" ] "=" formula ";" }`, where the last `;` is optional.
+pub fn read(text: &str, grammar: &Grammar) -> Result<Vec<Outline>, Error> {
+    let mut lexer = Lexer::new(text, grammar.dialect).with_comments();
+    let token = lexer.next_token()?;
+    let mut reader = Reader { text, grammar, lexer, token, previous_end: 0 };
+    let mut outlines = Vec::new();
+    while reader.token.kind != TokenKind::End {
+        if !reader.eat(Symbol::Semicolon)? {
+            outlines.push(reader.definition()?);
+        }
+    }
+    Ok(outlines)
+}
+
+impl Reader<'_> {
+    fn advance(&mut self) -> Result<Token, Error> {
+        self.previous_end = self.token.span.end as usize;
+        let next = self.lexer.next_token()?;
+        Ok(core::mem::replace(&mut self.token, next))
+    }
+
+    fn eat(&mut self, symbol: Symbol) -> Result<bool, Error> {
+        if self.token.is(symbol) { self.advance().map(|_| true) } else { Ok(false) }
+    }
+
+    fn expected(&self, what: &'static str) -> Error {
+        unexpected(self.text, self.token, what)
+            .with_hint("write `name = formula;` or `name(a, b) = formula;`")
+    }
+
+    fn name(&mut self) -> Result<Span, Error> {
+        if self.grammar.is_plain_name(&self.text[self.token.span.range()]) {
+            Ok(self.advance()?.span)
+        } else {
+            Err(self.expected("a name"))
+        }
+    }
+
+    fn definition(&mut self) -> Result<Outline, Error> {
+        let doc = doc_comment(
+            &self.text[self.previous_end..self.token.span.start as usize],
+            self.previous_end == 0,
+        );
+        let name = self.name()?;
+        let parameters = if self.eat(Symbol::OpenRound)? { Some(self.parameters()?) } else { None };
+        if !self.eat(Symbol::Equal)? {
+            return Err(self.expected("`=`"));
+        }
+        if self.token.is(Symbol::Equal)
+            || self.token.is(Symbol::Semicolon)
+            || self.token.kind == TokenKind::End
+        {
+            return Err(self.expected("a formula"));
+        }
+        let body_start = self.token.span.start;
+        Ok(Outline { name, doc, parameters, body: self.body()?, body_start })
+    }
+
+    /// `parameters = { name [ ":" type ] "," }`, where the last `,` is optional.
+    fn parameters(&mut self) -> Result<Vec<Parameter>, Error> {
+        let mut parameters = Vec::new();
+        while !self.eat(Symbol::CloseRound)? {
+            let name = self.text[self.name()?.range()].into();
+            let rust_type =
+                if self.eat(Symbol::Colon)? { self.parameter_type()? } else { ParameterType::F64 };
+            parameters.push(Parameter { name, rust_type });
+            if !(self.token.is(Symbol::CloseRound)
+                || self.eat(Symbol::Comma)?
+                || self.eat(Symbol::Semicolon)?)
+            {
+                return Err(self.expected("`,` or `)`"));
+            }
+        }
+        Ok(parameters)
+    }
+
+    fn parameter_type(&mut self) -> Result<ParameterType, Error> {
+        let first = self.token;
+        let mut spelling = String::new();
+        while matches!(
+            self.token.kind,
+            TokenKind::Name
+                | TokenKind::Symbol(Symbol::Amp | Symbol::OpenSquare | Symbol::CloseSquare)
+        ) {
+            spelling += &self.text[self.advance()?.span.range()];
+        }
+        ParameterType::named(&spelling).ok_or_else(|| {
+            let span = Span { end: first.span.end.max(self.previous_end as u32), ..first.span };
+            unexpected(self.text, Token { span, ..first }, "a type")
+                .with_hint("the types are `f64`, `f32`, `i8` to `i64`, `isize`, `u8` to `u32`, `bool`, `&str` and `&[f64]`")
+        })
+    }
+
+    /// Up to the `;` that is in no bracket and ends no `let`.
+    fn body(&mut self) -> Result<String, Error> {
+        let (mut body, mut depth, mut open_lets) = (String::new(), 0_usize, 0_usize);
+        loop {
+            match self.token.kind {
+                TokenKind::End => return Ok(body),
+                TokenKind::Symbol(Symbol::Semicolon) if depth == 0 && open_lets == 0 => {
+                    return Ok(body);
+                }
+                TokenKind::Symbol(Symbol::Semicolon) if depth == 0 => open_lets -= 1,
+                TokenKind::Symbol(Symbol::Let) if depth == 0 => open_lets += 1,
+                TokenKind::Symbol(Symbol::OpenRound | Symbol::OpenSquare) => depth += 1,
+                TokenKind::Symbol(Symbol::CloseRound | Symbol::CloseSquare) => {
+                    depth = depth.saturating_sub(1);
+                }
+                _ => {}
+            }
+            if !body.is_empty() {
+                let gap = self.text[self.previous_end..self.token.span.start as usize].bytes();
+                body.extend(gap.map(|byte| if byte == b'\n' { '\n' } else { ' ' }));
+            }
+            body += &self.text[self.advance()?.span.range()];
+        }
+    }
+}
+
+/// The comments right above a definition. `gap` is all the space and comments before it.
+fn doc_comment(mut gap: &str, starts_the_file: bool) -> Vec<String> {
+    let mut lines: Vec<&str> = Vec::new();
+    // A comment on the line of the definition before belongs to that one.
+    let mut is_trailing = !starts_the_file;
+    loop {
+        let rest = gap.trim_start_matches(|character| character != '/');
+        let breaks = gap[..gap.len() - rest.len()].matches('\n').count();
+        if breaks > 1 || is_trailing {
+            lines.clear();
+        }
+        is_trailing &= breaks == 0;
+        if let Some(comment) = rest.strip_prefix("//") {
+            let end = comment.find('\n').unwrap_or(comment.len());
+            lines.push(comment[..end].trim_start_matches('/'));
+            gap = &comment[end..];
+        } else if let Some((comment, after)) =
+            rest.strip_prefix("/*").and_then(|comment| comment.split_once("*/"))
+        {
+            lines.extend(
+                comment
+                    .trim_matches('*')
+                    .trim()
+                    .lines()
+                    .map(|line| line.trim().trim_start_matches('*')),
+            );
+            gap = after;
+        } else {
+            return lines
+                .iter()
+                .map(|line| line.strip_prefix(' ').unwrap_or(line).trim_end().into())
+                .collect();
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Replaces each call to a definition with its body, so that later passes never see one.
+
+use alloc::sync::Arc;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use crate::definitions::Definition;
+use crate::dialect::Numbers;
+use crate::ops::Op;
+use crate::span::Span;
+use crate::tree::{Callee, Kind, Nodes, Spelling, Tree};
+use crate::{Error, Limit, Value};
+
+#[inline]
+pub fn expand(tree: &mut Tree) -> Result<(), Error> {
+    if tree.callees.iter().any(|callee| matches!(callee, Callee::Defined(_))) {
+        expand_definitions(tree)
+    } else {
+        Ok(())
+    }
+}
+
+fn expand_definitions(tree: &mut Tree) -> Result<(), Error> {
+    let written = core::mem::take(&mut tree.nodes);
+    let mut conversions: Vec<Option<Op>> = vec![None; written.len()];
+    let mut size = written.len();
+    for (at, node) in written.iter().enumerate() {
+        let Some(definition) = definition_called(tree, node.kind) else { continue };
+        size += definition.tree.nodes.len() + 2 * definition.parameters.len();
+        if size > tree.limits.get(Limit::Nodes) {
+            return Err(Error::limit(Limit::Nodes, &tree.limits).at(node.span));
+        }
+        for (position, child) in written.children_backwards(at) {
+            let op = definition.parameters[position].rust_type.conversion();
+            let is_float = tree.dialect.rules().numbers == Numbers::FloatsOnly
+                || matches!(written[child].kind, Kind::Float(_) | Kind::Whole(_));
+            conversions[child] = (op != Op::Float || !is_float).then_some(op);
+        }
+    }
+
+    tree.nodes = Nodes::with_capacity(size);
+    for (node, conversion) in written.iter().zip(conversions) {
+        match definition_called(tree, node.kind) {
+            Some(definition) => push_body(tree, &definition, node.span),
+            None => tree.nodes.push(node.kind, node.span),
+        }
+        if let Some(op) = conversion {
+            tree.nodes.push(unary(op), node.span);
+        }
+    }
+    tree.written = Some(written);
+    Ok(())
+}
+
+fn unary(op: Op) -> Kind {
+    Kind::Apply { op, spelling: Spelling::Operator, count: 1 }
+}
+
+fn definition_called(tree: &Tree, kind: Kind) -> Option<Arc<Definition>> {
+    let Kind::Call { callee, .. } = kind else { return None };
+    if let Callee::Defined(definition) = &tree.callees[callee as usize] {
+        Some(Arc::clone(definition))
+    } else {
+        None
+    }
+}
+
+/// The arguments are the last subtrees. Each becomes a local, so it runs once, and in order.
+/// Every new node points at the call.
+fn push_body(tree: &mut Tree, definition: &Definition, call: Span) {
+    let body = &definition.tree;
+    let first_parameter = tree.locals.len() as u32;
+    let first_local = first_parameter + definition.parameters.len() as u32;
+    let names = definition.parameters.iter().map(|parameter| parameter.name.as_str());
+    for name in names.chain(body.locals.iter().map(|&local| body.spelling(local))) {
+        // A long name, copied for each of many calls, would outgrow the formula.
+        let spelling = tree.add_spelling(&name[..name.floor_char_boundary(32)]);
+        tree.locals.push(spelling);
+    }
+
+    for node in body.nodes.iter() {
+        let kind = match node.kind {
+            Kind::Variable { name, .. }
+                if let Some(parameter) = definition.bindings[name as usize] =>
+            {
+                Kind::Local(first_parameter + parameter)
+            }
+            // The caller's variables cannot replace a constant inside a definition.
+            Kind::Variable { name, .. } | Kind::Constant(name) => {
+                match body.literal(Kind::Constant(name)).unwrap_or_default() {
+                    Value::Float(x) => Kind::Float(x),
+                    other => tree.add_literal(other),
+                }
+            }
+            Kind::Literal(index) => tree.add_literal(body.literals[index as usize].clone()),
+            Kind::Local(local) => Kind::Local(first_local + local),
+            Kind::Let(local) => Kind::Let(first_local + local),
+            Kind::Call { callee, count } => {
+                tree.callees.push(body.callees[callee as usize].clone());
+                Kind::Call { callee: tree.callees.len() as u32 - 1, count }
+            }
+            other => other,
+        };
+        tree.nodes.push(kind, call);
+    }
+    for parameter in (first_parameter..first_local).rev() {
+        tree.nodes.push(Kind::Let(parameter), call);
+    }
+    // A whole constant does not stay one through a call.
+    if tree.nodes[tree.nodes.root()].is_whole {
+        tree.nodes.push(unary(Op::Float), call);
+    }
+}
