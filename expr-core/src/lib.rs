@@ -68,6 +68,9 @@ pub mod scope;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
 pub mod span;
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub mod stored;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
 pub mod syntax;

@@ -14,6 +14,8 @@ mod formula;
 mod function;
 mod parser;
 mod scalar;
+#[cfg(feature = "serde")]
+mod stored;
 
 pub use context::Context;
 pub use expression::Expression;

@@ -155,6 +155,11 @@ impl Parser {
         self.grammar.dialect
     }
 
+    #[cfg(feature = "serde")]
+    pub(crate) fn in_dialect(&self, dialect: Dialect) -> Self {
+        Self { grammar: Grammar { dialect, ..self.grammar.clone() } }
+    }
+
     fn host(mut self, name: &str, host: Arc<expr_core::host::Host>) -> Result<Self> {
         self.registry_for(name)?.functions.insert(name, FunctionBinding::Host(host));
         Ok(self)

@@ -1,0 +1,78 @@
+//! How errors read.
+
+fn drawn(text: &str) -> String {
+    format!("{:#}", expr::eval(text).unwrap_err())
+}
+
+#[test]
+fn the_short_form_is_one_line() {
+    let error = expr::parse("1 +\n sqtr(4)").unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "unknown function `sqtr` at line 2, column 2; did you mean `sqrt`?"
+    );
+    assert_eq!(
+        (error.span(), error.line_and_column(), error.text()),
+        (Some(5..9), Some((2, 2)), Some("1 +\n sqtr(4)"))
+    );
+    assert_eq!(format!("{error:?}"), format!("{error:#}"));
+}
+
+#[test]
+fn carets_line_up_under_tabs_wide_and_combining_characters() {
+    assert_eq!(
+        drawn("len('価格')\t+ 単価"),
+        "unknown variable `単価` at column 13\n\n  len('価格')    + 単価\n                   ^^^^"
+    );
+    assert_eq!(
+        drawn("len('e\u{301}') + q"),
+        "unknown variable `q` at column 13\n\n  len('e\u{301}') + q\n             ^"
+    );
+}
+
+#[test]
+fn only_the_line_of_the_mistake_is_drawn() {
+    assert_eq!(
+        drawn("1 +\r\n  max(2,\r\n  3"),
+        "unclosed `(` at line 2, column 6\n\n    max(2,\n       ^ this needs a closing `)`"
+    );
+    assert_eq!(
+        drawn("1 +\n\n"),
+        "expected a value, but the text ends at column 4\n\n  1 +\n     ^"
+    );
+}
+
+#[test]
+fn a_long_line_is_shortened_around_the_mistake() {
+    let message = drawn(&format!("{0}oops + {0}1", "1 + ".repeat(10_000)));
+    let [_, _, line, carets] = message.lines().collect::<Vec<_>>()[..] else { panic!("{message}") };
+    assert!(line.starts_with("  …") && line.ends_with('…') && line.chars().count() < 110, "{line}");
+    assert_eq!(line.chars().skip(carets.find('^').unwrap()).take(4).collect::<String>(), "oops");
+}
+
+#[test]
+fn a_users_text_cannot_steer_the_terminal() {
+    for text in ["`\u{1b}[2J`", "1 \u{1b}", "'\u{202e}' * 2", "`a\nb`"] {
+        let error = expr::eval(text).unwrap_err();
+        assert!(!format!("{error:#}").contains(['\u{1b}', '\u{202e}']), "{text:?}");
+        assert_eq!(error.to_string().lines().count(), 1, "{text:?}");
+    }
+}
+
+#[test]
+fn common_mistakes_say_what_to_write() {
+    let cases = [
+        ("2x", "write `2 * x`"),
+        ("1,5", "as in `1.5`"),
+        ("20% * 3", "divide by 100"),
+        ("1 < 2 <= 3", "write `a < b && b <= c`"),
+        ("log(5)", "`ln(x)`, `log10(x)`"),
+        ("round(1, 2, 3)", "`round` takes 1 or 2 arguments, not 3"),
+        ("sqrt + 1", "write `sqrt(…)`"),
+        ("'5' + 1", "expected a string, found a float"),
+        ("1 + '5'", "strings never turn into numbers"),
+    ];
+    for (text, words) in cases {
+        assert!(drawn(text).contains(words), "{}", drawn(text));
+    }
+}
