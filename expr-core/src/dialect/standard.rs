@@ -50,10 +50,14 @@ pub static TABLE: Table = Table {
     javascript_escapes: false,
     line_comments: true,
     block_comments: true,
+    loose_block_comments: false,
     leading_equals: true,
     binary_numbers: true,
+    octal_numbers: false,
+    hex_floats: false,
     digit_separators: true,
-    dollar_in_names: false,
+    leading_dollar: false,
+    free_names: false,
     double_colon_in_names: false,
 
     infix: INFIX,
@@ -80,6 +84,7 @@ pub static TABLE: Table = Table {
         ("nan", Reserved::Float(f64::NAN)),
         ("inf", Reserved::Float(f64::INFINITY)),
     ],
+    reserved_take_brackets: true,
     constants: &[("pi", PI), ("π", PI), ("e", E)],
     // The commonest come first, since the table is searched in order.
     functions: built_ins! {

@@ -106,6 +106,8 @@ pub enum Form {
     Operator,
     /// Also takes no argument at all.
     OrNone,
+    /// Takes exactly two, although the operation could take more.
+    Pair,
     /// Several arguments are one tuple.
     Packing,
     /// One-argument `log`, whose operation the `log` option sets.
@@ -132,6 +134,7 @@ impl BuiltIn {
     pub fn arity(&self) -> Arity {
         match self.form {
             Form::OrNone => Arity { min: 0, ..self.op.row().arity },
+            Form::Pair => Arity::exactly(2),
             Form::Packing => Arity::at_least(0),
             _ => self.op.row().arity,
         }
@@ -157,7 +160,7 @@ pub enum Application {
 pub enum Sequence {
     /// It only ends a `let`, where there is one.
     None,
-    /// It gives the last value, and a last `;` is ignored.
+    /// It gives the last value, and a `;` with no formula before or after it is ignored.
     IgnoringLast,
     /// It gives the last value, and nothing at all, anywhere, is the empty value.
     WithEmpty,
@@ -166,6 +169,7 @@ pub enum Sequence {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Reserved {
     Bool(bool),
+    /// It is spelt like a number, so in any case whatever the dialect.
     Float(f64),
 }
 
@@ -186,10 +190,18 @@ pub struct Table {
     pub javascript_escapes: bool,
     pub line_comments: bool,
     pub block_comments: bool,
+    /// Whether the end of the text closes a block comment, and so does the `/` of `/*/`.
+    pub loose_block_comments: bool,
     pub leading_equals: bool,
     pub binary_numbers: bool,
+    pub octal_numbers: bool,
+    /// Whether a hexadecimal number may have a point and a binary exponent, as in C.
+    pub hex_floats: bool,
     pub digit_separators: bool,
-    pub dollar_in_names: bool,
+    /// Whether a name may start with `$` and a letter.
+    pub leading_dollar: bool,
+    /// Whether a name runs on to the next space, operator or round bracket.
+    pub free_names: bool,
     pub double_colon_in_names: bool,
 
     pub infix: InfixTable,
@@ -209,6 +221,8 @@ pub struct Table {
 
     pub log: Option<Log>,
     pub reserved: &'static [(&'static str, Reserved)],
+    /// Whether an empty `()` may follow a reserved word.
+    pub reserved_take_brackets: bool,
     pub constants: &'static [(&'static str, f64)],
     pub functions: &'static [BuiltIn],
 }
@@ -232,7 +246,11 @@ impl Table {
 
     #[inline]
     pub fn reserved_value(&self, written: &str) -> Option<Reserved> {
-        self.reserved.iter().find(|(name, _)| self.spells(written, name)).map(|entry| entry.1)
+        let found = self.reserved.iter().find(|(name, value)| match value {
+            Reserved::Bool(_) => self.spells(written, name),
+            Reserved::Float(_) => written.eq_ignore_ascii_case(name),
+        });
+        found.map(|entry| entry.1)
     }
 
     #[inline]

@@ -22,7 +22,7 @@ const PLUS_PLUS_INFIX: InfixTable = infix! {
     Equality Left: EqualEqual | Equal => Equal, BangEqual | LessGreater => NotEqual;
     Comparison Left: Less => Less, LessEqual => LessOrEqual, Greater => Greater,
         GreaterEqual => GreaterOrEqual;
-    Shift Left: LessLess => ShiftLeft, GreaterGreater => ShiftRight;
+    Shift Left: LessLess => NaturalShiftLeft, GreaterGreater => NaturalShiftRight;
     Power Left: StarStar => Power;
 };
 
@@ -44,10 +44,14 @@ const BASE: Table = Table {
     javascript_escapes: false,
     line_comments: false,
     block_comments: false,
+    loose_block_comments: false,
     leading_equals: false,
     binary_numbers: false,
+    octal_numbers: false,
+    hex_floats: true,
     digit_separators: false,
-    dollar_in_names: false,
+    leading_dollar: false,
+    free_names: false,
     double_colon_in_names: false,
 
     infix: INFIX,
@@ -67,6 +71,7 @@ const BASE: Table = Table {
 
     log: Some(Log::Base10),
     reserved: &[],
+    reserved_take_brackets: true,
     constants: &[("pi", PI), ("e", E)],
     functions: built_ins! {
         "sin" => Sin, "cos" => Cos, "sqrt" => Sqrt, "abs" => Abs, "exp" => Exp, "ln" => Ln,
@@ -85,6 +90,8 @@ pub static PLUS_PLUS_TABLE: Table = Table {
     line_comments: true,
     block_comments: true,
     leading_equals: true,
+    binary_numbers: true,
+    octal_numbers: true,
     infix: PLUS_PLUS_INFIX,
     legacy_infix: infix! {
         PLUS_PLUS_INFIX;
@@ -104,12 +111,13 @@ pub static PLUS_PLUS_TABLE: Table = Table {
         "floor" => Floor, "ncr" | "combin" => Combinations, "npr" | "permut" => Permutations,
         "sinh" => Sinh, "tanh" => Tanh,
 
-        "and" => And, "average" => Average, "bitand" => BitAnd, "bitlshift" => SignedShiftLeft,
-        "bitor" => BitOr, "bitrshift" => SignedShiftRight, "bitxor" => BitXor, "clamp" => Clamp,
-        "cot" => Cot, "even" => Even, "ifs" => Ifs, "iseven" => IsEven, "isodd" => IsOdd,
-        "mod" => Modulo, "not" => Not, "odd" => Odd, "or" => Or, "polygamma" => Polygamma,
-        "rand" => Random, "round" => Round, "round" => RoundTo, "sign" => Sign, "sqr" => Square,
-        "sum" => Sum, "tgamma" => Gamma, "trunc" => Trunc,
+        "and" => And, "average" => Average, "bitand" => NaturalAnd, "bitor" => NaturalOr,
+        "bitlshift" => NaturalSignedShiftLeft, "bitrshift" => NaturalSignedShiftRight,
+        "bitxor" => NaturalXor, "clamp" => Clamp, "cot" => Cot, "even" => Even, "ifs" => Ifs,
+        "iseven" => IsEvenOrNan, "isodd" => IsOddOrNan, "mod" => Modulo, "not" => NotOrNan,
+        "odd" => Odd, "or" => Or, "polygamma" => Polygamma, "rand" => Random, "round" => Round,
+        "round" => RoundTo, "sign" => SignOrZero, "sqr" => Square, "sum" => Sum,
+        "tgamma" => Gamma, "trunc" => Trunc,
     },
     ..BASE
 };

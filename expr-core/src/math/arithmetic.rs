@@ -255,3 +255,23 @@ pub fn is_even<R: Real>(x: R) -> bool {
 pub fn is_odd<R: Real>(x: R) -> bool {
     x.trunc().abs() % R::of(2.0) == R::ONE
 }
+
+#[inline]
+fn count_if_finite<R: Real>(x: R, flag: bool) -> R {
+    if x.is_finite() { count(flag) } else { R::NAN }
+}
+
+#[inline]
+pub fn is_even_or_nan<R: Real>(x: R) -> R {
+    count_if_finite(x, is_even(x))
+}
+
+#[inline]
+pub fn is_odd_or_nan<R: Real>(x: R) -> R {
+    count_if_finite(x, is_odd(x))
+}
+
+#[inline]
+pub fn not_or_nan<R: Real>(x: R) -> R {
+    count_if_finite(x, !truth(x))
+}

@@ -54,6 +54,38 @@ pub fn bit_not<R: Real>(x: R) -> Checked<R> {
     from_pattern(!pattern(x)?)
 }
 
+fn natural<R: Real>(x: R) -> Checked<R> {
+    if x < R::ZERO { Err(OutOfRange) } else { Ok(x) }
+}
+
+pub fn natural_shift_left<R: Real>(x: R, amount: R) -> Checked<R> {
+    shift_left(natural(x)?, amount)
+}
+
+pub fn natural_shift_right<R: Real>(x: R, amount: R) -> Checked<R> {
+    shift_right(natural(x)?, amount)
+}
+
+pub fn natural_signed_shift_left<R: Real>(x: R, amount: R) -> Checked<R> {
+    signed_shift_left(natural(x)?, amount)
+}
+
+pub fn natural_signed_shift_right<R: Real>(x: R, amount: R) -> Checked<R> {
+    signed_shift_right(natural(x)?, amount)
+}
+
+pub fn natural_and<R: Real>(a: R, b: R) -> Checked<R> {
+    bit_and(natural(a)?, natural(b)?)
+}
+
+pub fn natural_or<R: Real>(a: R, b: R) -> Checked<R> {
+    bit_or(natural(a)?, natural(b)?)
+}
+
+pub fn natural_xor<R: Real>(a: R, b: R) -> Checked<R> {
+    bit_xor(natural(a)?, natural(b)?)
+}
+
 #[inline]
 pub fn int_shift_left(n: i64, amount: i64) -> Checked<i64> {
     i64::try_from(i128::from(n) << distance(amount)?).map_err(|_| Overflow)

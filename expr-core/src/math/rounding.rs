@@ -9,6 +9,11 @@ pub fn sign<R: Real>(x: R) -> R {
 }
 
 #[inline]
+pub fn sign_or_zero<R: Real>(x: R) -> R {
+    if x.abs() > R::ZERO { sign(x) } else { R::ZERO }
+}
+
+#[inline]
 pub fn fract<R: Real>(x: R) -> R {
     x - x.trunc()
 }
@@ -38,8 +43,12 @@ pub fn round_to<R: Real>(x: R, places: R) -> R {
     round_decimal(x, places, true)
 }
 
-/// Rounds the decimal that `x` prints as; halves go towards positive infinity.
+/// Rounds the decimal that `x` prints as; halves go towards positive infinity. As in expr-eval,
+/// `places` must be whole, and infinity has no places but 0.
 pub fn round_to_half_up<R: Real>(x: R, places: R) -> R {
+    if fract(places) != R::ZERO || (places != R::ZERO && !x.is_finite()) {
+        return R::NAN;
+    }
     round_decimal(x, places, x > R::ZERO)
 }
 

@@ -42,9 +42,10 @@ pub fn truncating_factorial<R: Real>(x: R) -> R {
     if x < R::ZERO { R::NAN } else { factorial(x.trunc()) }
 }
 
-/// Infinity at every pole, where `gamma` has NaN.
+/// Infinity at every pole, where `gamma` has NaN, and from where expr-eval gives up.
 pub fn unsigned_pole_gamma<R: Real>(x: R) -> R {
-    if x <= R::ZERO && x.is_finite() && x == x.floor() { R::INFINITY } else { gamma(x) }
+    let is_pole = x <= R::ZERO && x.is_finite() && x == x.floor();
+    if is_pole || x >= R::of(171.35) { R::INFINITY } else { gamma(x) }
 }
 
 pub fn unsigned_pole_factorial<R: Real>(x: R) -> R {

@@ -109,6 +109,8 @@ operations! {
     // Rounding.
     Abs = float(kernel!(Float1 abs)).int(kernel!(CheckedInt1 int_abs)).portable().finite();
     Sign = float(kernel!(Float1 sign)).portable().finite();
+    /// `Sign`, but 0 for NaN.
+    SignOrZero = float(kernel!(Float1 sign_or_zero)).portable().finite();
     Floor = float(kernel!(Float1 floor)).portable().finite();
     Ceil = float(kernel!(Float1 ceil)).portable().finite();
     Trunc = float(kernel!(Float1 trunc)).portable().finite();
@@ -159,6 +161,10 @@ operations! {
     IsNormal = float(kernel!(FloatTest1 is_normal)).portable();
     IsEven = float(kernel!(FloatTest1 is_even)).int(kernel!(IntTest1 int_is_even)).portable();
     IsOdd = float(kernel!(FloatTest1 is_odd)).int(kernel!(IntTest1 int_is_odd)).portable();
+    /// This and the next two give 1 or 0 for a finite number, and otherwise NaN.
+    IsEvenOrNan = float(kernel!(Float1 is_even_or_nan)).portable().finite();
+    IsOddOrNan = float(kernel!(Float1 is_odd_or_nan)).portable().finite();
+    NotOrNan = float(kernel!(Float1 not_or_nan)).portable().finite();
 
     // Bits.
     ShiftLeft = bits(kernel!(CheckedFloat2 shift_left), kernel!(CheckedInt2 int_shift_left));
@@ -169,6 +175,14 @@ operations! {
     BitOr = bits(kernel!(CheckedFloat2 bit_or), kernel!(Int2 int_bit_or));
     BitXor = bits(kernel!(CheckedFloat2 bit_xor), kernel!(Int2 int_bit_xor));
     BitNot = bits(kernel!(CheckedFloat1 bit_not), kernel!(Int1 int_bit_not));
+    /// This and the next six refuse a negative number.
+    NaturalShiftLeft = float(kernel!(CheckedFloat2 natural_shift_left)).portable().finite();
+    NaturalShiftRight = float(kernel!(CheckedFloat2 natural_shift_right)).portable().finite();
+    NaturalSignedShiftLeft = float(kernel!(CheckedFloat2 natural_signed_shift_left)).portable().finite();
+    NaturalSignedShiftRight = float(kernel!(CheckedFloat2 natural_signed_shift_right)).portable().finite();
+    NaturalAnd = float(kernel!(CheckedFloat2 natural_and)).portable().finite();
+    NaturalOr = float(kernel!(CheckedFloat2 natural_or)).portable().finite();
+    NaturalXor = float(kernel!(CheckedFloat2 natural_xor)).portable().finite();
     IntAnd = ints_only(kernel!(Int2 int_bit_and));
     IntOr = ints_only(kernel!(Int2 int_bit_or));
     IntXor = ints_only(kernel!(Int2 int_bit_xor));

@@ -3,7 +3,7 @@
 
 use super::collections::General;
 use super::{Op, Row};
-use crate::dialect::{Rules, Truth};
+use crate::dialect::{Numbers, Rules, Truth};
 use crate::types::Types;
 use crate::{Error, ErrorKind, Type};
 
@@ -139,6 +139,8 @@ fn overloads(
     let mut furthest = Mismatch { operand: 0, expected: Types::NONE, found: Type::Empty };
     for &(parameters, result) in signatures {
         let accepted = |index: usize| match parameters[index.min(parameters.len() - 1)] {
+            // A number here is a position.
+            Types::NUMBER if rules.numbers == Numbers::Typed => Types::INT,
             Types::NUMBER => rules.numbers(),
             other => other,
         };

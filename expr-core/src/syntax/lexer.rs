@@ -16,19 +16,20 @@ pub struct Lexer<'a> {
     point: u8,
     line_comments: bool,
     block_comments: bool,
+    free_names: bool,
 }
 
 impl<'a> Lexer<'a> {
     #[inline]
     pub fn new(source: &'a str, dialect: Dialect) -> Self {
         let point = if dialect.is_on(Switch::DecimalComma) { b',' } else { b'.' };
-        let table @ &Table { line_comments, block_comments, .. } = dialect.table();
-        Self { source, at: 0, table, point, line_comments, block_comments }
+        let table @ &Table { line_comments, block_comments, free_names, .. } = dialect.table();
+        Self { source, at: 0, table, point, line_comments, block_comments, free_names }
     }
 
-    /// Formula files have both kinds of comment, whatever the dialect.
+    /// Formula files have both kinds of comment, whatever the dialect, and a `:` ends a name.
     pub fn with_comments(self) -> Self {
-        Self { line_comments: true, block_comments: true, ..self }
+        Self { line_comments: true, block_comments: true, free_names: false, ..self }
     }
 
     pub fn next_token(&mut self) -> Result<Token, Error> {
@@ -51,8 +52,7 @@ impl<'a> Lexer<'a> {
                     continue;
                 }
                 [b'/', b'*', ..] if self.block_comments => {
-                    let length = self.source[start + 2..].find("*/");
-                    self.at += 4 + length.ok_or_else(|| mistakes::unclosed("/*", start))?;
+                    self.at = self.end_of_block_comment(start)?;
                     continue;
                 }
                 _ => match symbol(rest) {
@@ -68,6 +68,16 @@ impl<'a> Lexer<'a> {
         }
     }
 
+    fn end_of_block_comment(&self, start: usize) -> Result<usize, Error> {
+        let is_loose = self.table.loose_block_comments;
+        let inside = start + if is_loose { 1 } else { 2 };
+        match self.source[inside..].find("*/") {
+            Some(length) => Ok(inside + length + 2),
+            None if is_loose => Ok(self.source.len()),
+            None => Err(mistakes::unclosed("/*", start)),
+        }
+    }
+
     /// Strings, quoted names and all that is not ASCII. `None` is space, now passed.
     fn uncommon(&mut self, start: usize) -> Result<Option<(TokenKind, usize)>, Error> {
         let character = self.source[start..].chars().next().unwrap_or_default();
@@ -77,9 +87,16 @@ impl<'a> Lexer<'a> {
             (TokenKind::QuotedName, string::quoted_name_length(self.source, start)?)
         } else if character.is_ascii() && self.table.quotes.contains(&(character as u8)) {
             (TokenKind::String, string::length(self.source, start)?)
-        } else if is_xid_start(character) || (character == '$' && self.table.dollar_in_names) {
+        } else if is_xid_start(character)
+            || (self.free_names && is_free(character) && !matches!(character, '.' | '\''))
+        {
             self.word(start)
-        } else if character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}') {
+        } else if character == '$'
+            && self.table.leading_dollar
+            && self.source[start + 1..].starts_with(is_xid_start)
+        {
+            (TokenKind::Name, 1 + self.word(start + 1).1)
+        } else if is_space(character) {
             self.at += character.len_utf8();
             return Ok(None);
         } else {
@@ -98,7 +115,6 @@ impl<'a> Lexer<'a> {
         loop {
             end += match self.source.as_bytes()[end..] {
                 [b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_', ..] => 1,
-                [b'$', ..] if self.table.dollar_in_names => 1,
                 [b'.', ..] if self.name_character(end + 1).is_some() => 1,
                 [b':', b':', ..]
                     if self.table.double_colon_in_names
@@ -107,6 +123,12 @@ impl<'a> Lexer<'a> {
                     2
                 }
                 [0x80..=0xFF, ..] if let Some(character) = self.name_character(end) => {
+                    character.len_utf8()
+                }
+                _ if self.free_names
+                    && let Some(character) = self.source[end..].chars().next()
+                    && is_free(character) =>
+                {
                     character.len_utf8()
                 }
                 _ => break,
@@ -120,6 +142,21 @@ impl<'a> Lexer<'a> {
         let character = self.source[at..].chars().next()?;
         (is_xid_continue(character) && character != '·').then_some(character)
     }
+}
+
+fn is_space(character: char) -> bool {
+    character.is_whitespace() || matches!(character, '\u{feff}' | '\u{200b}')
+}
+
+/// Whether the character can be part of a name under [`Table::free_names`].
+#[inline]
+fn is_free(character: char) -> bool {
+    let is_operator =
+        matches!(character, '+' | '-' | '*' | '/' | '%' | '^' | '=' | '!' | '<' | '>' | '&' | '|');
+    !(is_operator
+        || matches!(character, '(' | ')' | ',' | ';' | '"')
+        || character.is_control()
+        || is_space(character))
 }
 
 #[inline]

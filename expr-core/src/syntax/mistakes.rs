@@ -181,8 +181,18 @@ pub fn note_other_readings(grammar: &Grammar, source: &str, error: Error) -> Err
     {
         return error;
     }
-    let parses = |dialect| parser::parse(&Grammar { dialect, ..grammar.clone() }, source).is_ok();
     let own = grammar.dialect;
+    let parses = |dialect: Dialect| {
+        // That a stray character could be a name somewhere else is no help.
+        let has_odd_name = |tree: &Tree| {
+            let mut characters =
+                (0..tree.names.len() as u32).flat_map(|name| tree.name(name).chars());
+            characters.any(|c| !unicode_ident::is_xid_continue(c) && !matches!(c, '.' | ':'))
+        };
+        let is_lenient = dialect.table().free_names && !own.table().free_names;
+        let outcome = parser::parse(&Grammar { dialect, ..grammar.clone() }, source);
+        outcome.is_ok_and(|tree| !(is_lenient && has_odd_name(&tree)))
+    };
     let switches = [Switch::DecimalComma, Switch::Semicolons, Switch::ImplicitMultiplication];
     let options: Vec<String> = (switches.into_iter())
         .filter(|&switch| parses(own.set(switch, !own.is_on(switch))))

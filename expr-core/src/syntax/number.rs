@@ -27,6 +27,12 @@ pub fn scan(
 
     let radix = match bytes {
         [b'0', b'x' | b'X', digit, ..] if digit.is_ascii_hexdigit() => 16,
+        [b'0', b'x' | b'X', mark, digit, ..]
+            if table.hex_floats && *mark == point && digit.is_ascii_hexdigit() =>
+        {
+            16
+        }
+        [b'0', b'o' | b'O', b'0'..=b'7', ..] if table.octal_numbers => 8,
         [b'0', b'b' | b'B', b'0' | b'1', ..] if table.binary_numbers => 2,
         _ => 10,
     };
@@ -42,6 +48,10 @@ pub fn scan(
             _ => {}
         }
         decimal(&source[start..start + end], end == whole_end)
+    } else if radix == 16 && table.hex_floats {
+        let (float, length) = hex_float(bytes, end, point);
+        end = length;
+        TokenKind::Float(float)
     } else {
         power_of_two(&bytes[2..end], radix)
     };
@@ -80,15 +90,66 @@ fn decimal(text: &str, is_whole: bool) -> TokenKind {
 }
 
 fn power_of_two(digits: &[u8], radix: u32) -> TokenKind {
-    let (mut leading, mut scale) = (0_u128, 1.0);
+    let (leading, dropped_bits) = leading_bits(digits, radix);
+    i64::try_from(leading)
+        .map_or_else(|_| TokenKind::Float(scaled(leading, dropped_bits)), TokenKind::Whole)
+}
+
+/// Reads the `0x1.8p-3` whose whole digits stop at `whole_end`, and gives its length.
+#[cold]
+fn hex_float(bytes: &[u8], whole_end: usize, point: u8) -> (f64, usize) {
+    let run = |from: usize, is_digit: fn(&u8) -> bool| {
+        from + bytes[from..].iter().take_while(|byte| is_digit(byte)).count()
+    };
+    let has_point = bytes.get(whole_end) == Some(&point);
+    let digits_end = if has_point { run(whole_end + 1, u8::is_ascii_hexdigit) } else { whole_end };
+    let end = match bytes[digits_end..] {
+        [b'p' | b'P', b'0'..=b'9', ..] | [b'p' | b'P', b'+' | b'-', b'0'..=b'9', ..] => {
+            run(digits_end + 2, u8::is_ascii_digit)
+        }
+        _ => digits_end,
+    };
+    let size = bytes[digits_end..end].iter().filter_map(|&byte| char::from(byte).to_digit(10));
+    let size =
+        i64::from(size.fold(0_u32, |size, digit| size.saturating_mul(10).saturating_add(digit)));
+    let mut exponent = if bytes[digits_end..end].contains(&b'-') { -size } else { size };
+    exponent -= 4 * (digits_end - whole_end).saturating_sub(1) as i64;
+    let (leading, dropped_bits) = leading_bits(&bytes[2..digits_end], 16);
+    (scaled(leading, exponent + dropped_bits), end)
+}
+
+/// The first 120 or more bits of the digits, and how many follow them.
+fn leading_bits(digits: &[u8], radix: u32) -> (u128, i64) {
+    let (mut leading, mut dropped_bits) = (0_u128, 0);
     for digit in digits.iter().filter_map(|&byte| char::from(byte).to_digit(radix)) {
         if leading >> 120 == 0 {
             leading = leading * u128::from(radix) + u128::from(digit);
         } else {
             // Further digits can only break a tie.
             leading |= u128::from(digit != 0);
-            scale *= f64::from(radix);
+            dropped_bits += i64::from(radix.ilog2());
         }
     }
-    i64::try_from(leading).map_or(TokenKind::Float(leading as f64 * scale), TokenKind::Whole)
+    (leading, dropped_bits)
+}
+
+/// `bits` times two to the `exponent`, rounded once even where the result is subnormal.
+fn scaled(mut bits: u128, mut exponent: i64) -> f64 {
+    const LEAST_EXPONENT: i64 = -1074;
+    // Two bits below the least that a float can hold are enough to settle the rounding.
+    let excess = LEAST_EXPONENT - 2 - exponent;
+    if excess > 0 {
+        let shift = excess.min(127);
+        bits = bits >> shift | u128::from(bits & ((1 << shift) - 1) != 0);
+        exponent += excess;
+    }
+    // Converting would round a first time, so round to the least exponent before it.
+    if exponent < LEAST_EXPONENT && bits >> (LEAST_EXPONENT - exponent) < 1 << 53 {
+        let shift = LEAST_EXPONENT - exponent;
+        bits = (bits + (1 << (shift - 1)) - 1 + (bits >> shift & 1)) >> shift;
+        exponent = LEAST_EXPONENT;
+    }
+    // In two steps, since the whole factor need not be a normal float.
+    let factor = |power: i64| f64::from_bits(((power.min(1023) + 1023) as u64) << 52);
+    bits as f64 * factor(exponent / 2) * factor(exponent - exponent / 2)
 }

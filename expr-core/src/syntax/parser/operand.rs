@@ -63,7 +63,9 @@ impl Parser<'_> {
                 Reserved::Bool(flag) => Kind::Bool(flag),
                 Reserved::Float(x) => Kind::Float(x),
             };
-            self.eat_empty_brackets()?;
+            if self.table.reserved_take_brackets {
+                self.eat_empty_brackets()?;
+            }
             self.push_node(kind, token.span.to(self.previous.span));
             return Ok(true);
         }
@@ -103,6 +105,15 @@ impl Parser<'_> {
                 }
                 self.open(Pending::List, 0, 1, start, true)?;
             }
+            Symbol::Semicolon
+                if self.table.sequence == Sequence::IgnoringLast
+                    && self.frames.last().is_none_or(|frame| {
+                        frame.pending == Pending::Group || frame.binding == binding(Level::Sequence)
+                    })
+                    && !self.dialect.separates_with_semicolons() =>
+            {
+                self.advance()?;
+            }
             Symbol::Let => self.let_header()?,
             Symbol::And | Symbol::Or | Symbol::Not
                 if self.lexer.clone().next_token()?.is(Symbol::OpenRound) =>
@@ -114,7 +125,13 @@ impl Parser<'_> {
                     return self.nothing();
                 };
                 self.advance()?;
-                self.open_prefix(Pending::Operator(op), level, start)?;
+                // A prefix factorial is a function, so brackets end its reach: `!(3)^2` is 36.
+                let is_call = Some(op) == self.table.factorial && self.token.is(Symbol::OpenRound);
+                self.open_prefix(
+                    Pending::Operator(op),
+                    if is_call { Level::Postfix } else { level },
+                    start,
+                )?;
             }
         }
         Ok(false)
