@@ -19,6 +19,10 @@ pub use expr_core::{Fault, FaultKind, Limit, seed_random};
 pub use {
     expr_core::{Dialect, HostError, Limits, Log, Power, Scope, Type, Value, scope_fn},
     expr_runtime::{
-        Context, Expression, Formula, IntoFunction, Parser, Result, compile, eval, parse,
+        Column, Context, Expression, Formula, IntoFunction, Parser, Result, compile, eval, parse,
     },
 };
+
+#[cfg(all(doctest, feature = "runtime"))]
+#[doc = include_str!("../docs/batch.md")]
+struct BatchPage;

@@ -11,8 +11,8 @@ use expr_core::lower::{Refusal, Wanted, lower};
 use expr_core::tree::Tree;
 use expr_core::{Error, ErrorKind};
 
-use crate::Expression;
 use crate::scalar::{Entry, Fallback, Machine};
+use crate::{Expression, batch};
 
 /// A compiled formula: numbers in, one number out.
 ///
@@ -23,12 +23,14 @@ use crate::scalar::{Entry, Fallback, Machine};
 pub struct Formula {
     entry: Entry,
     shared: Arc<Shared>,
+    pub(crate) batch_settings: batch::Settings,
 }
 
 struct Shared {
     expression: Expression,
     variables: Names,
     engine: Engine,
+    plan: batch::LazyPlan,
 }
 
 enum Engine {
@@ -52,7 +54,9 @@ impl Formula {
             Err(Refusal::Type(error)) => return Err(error),
         };
         let (expression, variables) = (expression.clone(), Names::new(variables));
-        Ok(Self { entry, shared: Arc::new(Shared { expression, variables, engine }) })
+        let shared =
+            Arc::new(Shared { expression, variables, engine, plan: batch::LazyPlan::default() });
+        Ok(Self { entry, shared, batch_settings: batch::Settings::default() })
     }
 
     /// Evaluates the formula on one value for each of its [`variables`](Self::variables).
@@ -91,6 +95,7 @@ impl Formula {
 
     /// The variables that it was compiled for, in the order that it takes their values.
     #[must_use]
+    #[inline]
     pub fn variables(&self) -> impl ExactSizeIterator<Item = &str> {
         self.shared.variables.iter()
     }
@@ -117,6 +122,15 @@ impl Formula {
         }
     }
 
+    pub(crate) fn lazy_plan(&self) -> &batch::LazyPlan {
+        &self.shared.plan
+    }
+
+    #[inline]
+    pub(crate) fn is_infallible(&self) -> bool {
+        matches!(&self.shared.engine, Engine::Compiled { machine, .. } if machine.is_infallible())
+    }
+
     pub(crate) fn tree(&self) -> &Tree {
         self.shared.expression.tree()
     }
@@ -132,7 +146,7 @@ impl Formula {
     /// The same formula, with other code behind [`eval`](Self::eval).
     #[allow(dead_code, reason = "only the JIT has other code")]
     pub(crate) fn with_entry(&self, entry: Entry) -> Self {
-        Self { entry, shared: self.shared.clone() }
+        Self { entry, shared: self.shared.clone(), batch_settings: self.batch_settings }
     }
 }
 

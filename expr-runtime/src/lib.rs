@@ -8,6 +8,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod batch;
 mod context;
 mod expression;
 mod formula;
@@ -17,6 +18,7 @@ mod scalar;
 #[cfg(feature = "serde")]
 mod stored;
 
+pub use batch::Column;
 pub use context::Context;
 pub use expression::Expression;
 pub use formula::Formula;

@@ -145,3 +145,28 @@ fn formula_eval_agrees() {
         if x.is_nan() { formula.try_eval(values).map(|_| x) } else { Ok(x) }
     });
 }
+
+#[test]
+fn formula_eval_batch_agrees_on_each_instruction_set() {
+    let bits = |x: f64| if x.is_nan() { f64::NAN.to_bits() } else { x.to_bits() };
+    run_compiled("Formula::eval_batch", |formula, values| {
+        let mut first_row = Ok(f64::NAN);
+        for (set, formula) in formula.on_each_instruction_set() {
+            for rows in [1, 7, 67] {
+                let columns: Vec<_> = values.iter().map(|&value| vec![value; rows]).collect();
+                let columns: Vec<_> = columns.iter().map(Vec::as_slice).collect();
+                let mut out = vec![0.5; rows];
+                expr::seed_random(1);
+                let outcome = formula.eval_batch(&columns, &mut out);
+
+                expr::seed_random(1);
+                let agrees = out.iter().all(|&row| bits(row) == bits(formula.eval(values)));
+                assert!(agrees, "{set}: {formula:?} of {values:?} gives {out:?}");
+                if rows == 1 {
+                    first_row = outcome.map(|()| out[0]);
+                }
+            }
+        }
+        first_row
+    });
+}

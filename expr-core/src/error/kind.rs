@@ -207,6 +207,16 @@ pub enum ErrorKind {
         /// The number given.
         found: usize,
     },
+    /// A column of a batch has more or fewer rows than the output.
+    #[non_exhaustive]
+    WrongColumnLength {
+        /// The column's index.
+        column: usize,
+        /// The length of the output.
+        expected: usize,
+        /// The length of the column.
+        found: usize,
+    },
     /// A dialect, an option or an option's value does not exist, or options contradict each other.
     #[non_exhaustive]
     InvalidOption {
@@ -248,6 +258,7 @@ impl ErrorKind {
             | Self::UnreadableFile { .. }
             | Self::DuplicateVariable { .. }
             | Self::WrongValueCount { .. }
+            | Self::WrongColumnLength { .. }
             | Self::InvalidOption { .. } => Category::Usage,
         }
     }
@@ -298,6 +309,10 @@ impl ErrorKind {
 
     pub fn unknown_function(name: &str, suggestion: Option<String>) -> Self {
         Self::UnknownFunction { name: name.into(), suggestion }
+    }
+
+    pub fn wrong_column_length(column: usize, expected: usize, found: usize) -> Self {
+        Self::WrongColumnLength { column, expected, found }
     }
 
     pub fn wrong_value_count(expected: usize, found: usize) -> Self {
@@ -385,6 +400,10 @@ impl fmt::Display for ErrorKind {
             Self::InvalidName { name } => write!(f, "no formula can spell `{}`", Printable(name)),
             Self::DuplicateVariable { name } => {
                 write!(f, "`{}` is declared twice", Printable(name))
+            }
+            Self::WrongColumnLength { column, expected, found } => {
+                write!(f, "the column at index {column} has {found} row{}", plural(*found))?;
+                write!(f, ", but the output has {expected}")
             }
             Self::WrongValueCount { expected, found } => {
                 write!(f, "the formula takes {expected} value{}, not {found}", plural(*expected))

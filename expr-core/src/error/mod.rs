@@ -34,6 +34,7 @@ struct Details {
     span: Option<Span>,
     text: Option<Arc<str>>,
     file: Option<String>,
+    row: Option<usize>,
     hint: Option<String>,
     note: Option<String>,
     source: Option<Arc<dyn core::error::Error + Send + Sync>>,
@@ -65,6 +66,11 @@ impl Error {
         self.position().map(|position| (position.line, position.column))
     }
 
+    /// The index of the row that faulted, if the error comes from a batch.
+    pub fn row(&self) -> Option<usize> {
+        self.0.row
+    }
+
     /// What to write instead, where that can be told.
     pub fn hint(&self) -> Option<&str> {
         self.0.hint.as_deref()
@@ -87,7 +93,7 @@ impl Error {
     pub fn new(kind: ErrorKind) -> Self {
         let hint = kind.default_hint();
         let (span, text, file, note, source) = (None, None, None, None, None);
-        Self(Arc::new(Details { kind, span, text, file, hint, note, source }))
+        Self(Arc::new(Details { kind, span, text, file, row: None, hint, note, source }))
     }
 
     #[cold]
@@ -136,6 +142,10 @@ impl Error {
         self.change(|details| details.file = Some(path.into()))
     }
 
+    pub fn in_row(self, row: usize) -> Self {
+        self.change(|details| details.row = Some(row))
+    }
+
     pub fn with_hint(self, hint: impl Into<String>) -> Self {
         self.change(|details| details.hint = Some(hint.into()))
     }
@@ -151,7 +161,8 @@ impl core::error::Error for Error {
     }
 }
 
-/// Two errors are equal when they have the same kind at the same place in the same text.
+/// Two errors are equal when they have the same kind at the same place in the same text,
+/// whichever row of a batch they come from.
 impl PartialEq for Error {
     fn eq(&self, other: &Self) -> bool {
         (self.kind(), self.span(), self.text()) == (other.kind(), other.span(), other.text())

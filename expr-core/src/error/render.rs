@@ -41,6 +41,9 @@ impl Error {
     }
 
     fn write_headline(&self, f: &mut fmt::Formatter<'_>, with_position: bool) -> fmt::Result {
+        if let Some(row) = self.row() {
+            write!(f, "row at index {row}: ")?;
+        }
         let position = self.position();
         if let Some(file) = &self.0.file {
             Printable(file).write_whole(f)?;

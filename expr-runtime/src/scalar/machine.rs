@@ -36,6 +36,7 @@ impl Machine {
     }
 
     /// Whether [`run`](Self::run) is sure to succeed.
+    #[inline]
     pub fn is_infallible(&self) -> bool {
         self.calls.is_empty()
     }

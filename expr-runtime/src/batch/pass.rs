@@ -1,0 +1,205 @@
+//! Arithmetic over a block of rows, several operations to a pass, with the bits of scalar code.
+//!
+//! A pass costs its loads and stores; arithmetic between them is nearly free. So every operand is
+//! a [`Term`], which takes in a multiplication and an addition of constants, and one loop serves
+//! `a + b`, `a - b` and `2*a + 3*b + 1` alike.
+
+#![expect(
+    clippy::inline_always,
+    reason = "code takes the instruction set of its caller only when inlined"
+)]
+
+use core::hint::select_unpredictable as select;
+
+use expr_core::math::{self, add, count, divide, multiply};
+use expr_core::ops::Op;
+
+use super::simd::{InstructionSet, Kernel, Target};
+
+/// `values * scale + offset`, rounded after each operation.
+#[derive(Clone, Copy, Debug)]
+pub struct Term<V> {
+    /// The rows, or where to find them.
+    pub values: V,
+    /// 1 changes nothing.
+    pub scale: f64,
+    /// -0 changes nothing, whereas +0 would turn -0 into +0.
+    pub offset: f64,
+}
+
+impl<V> Term<V> {
+    pub const fn plain(values: V) -> Self {
+        Self { values, scale: 1.0, offset: -0.0 }
+    }
+
+    pub fn has_offset(&self) -> bool {
+        self.offset.to_bits() != (-0.0_f64).to_bits()
+    }
+
+    pub fn is_plain(&self) -> bool {
+        self.scale == 1.0 && !self.has_offset()
+    }
+}
+
+macro_rules! shapes {
+    (
+        operations { $($op:ident = |$($operand:ident),+| $result:expr;)* }
+        fused { $($shape:ident = |$($term:ident),+| $value:expr;)* }
+    ) => {
+        /// What a pass computes from its terms.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Shape { $($op,)* $($shape,)* }
+
+        impl Shape {
+            /// The pass for an operation on floats, if it is cheap enough to have one.
+            pub fn of(op: Op) -> Option<Self> {
+                match op {
+                    $(Op::$op => Some(Self::$op),)*
+                    _ => None,
+                }
+            }
+        }
+
+        impl<const ROUNDS_ONCE: bool> Kernel for Pass<'_, ROUNDS_ONCE> {
+            type Output = ();
+
+            #[inline(always)]
+            fn run<T: Target>(self, out: &mut [f64]) {
+                match self.shape {
+                    $(Shape::$op => fill!(self.terms, out, |$($operand),+| $result),)*
+                    $(Shape::$shape => fill!(self.terms, out, |$($term),+| $value),)*
+                }
+            }
+        }
+    };
+}
+
+/// Each name stands for its term outside the loop, and for the term's row inside.
+macro_rules! fill {
+    ($terms:expr, $out:ident, |$($term:ident),+| $value:expr) => {{
+        let [$($term,)+ ..] = $terms;
+        $(let $term = (&$term.values[..$out.len()], $term.scale, $term.offset);)+
+        let mut row = 0;
+        while row < $out.len() {
+            $(let $term = if ROUNDS_ONCE {
+                T::mul_add($term.0[row], $term.1, $term.2)
+            } else {
+                $term.0[row] * $term.1 + $term.2
+            };)+
+            $out[row] = $value;
+            row += 1;
+        }
+    }};
+}
+
+shapes! {
+    operations {
+        Add = |a, b| add(a, b);
+        Subtract = |a, b| math::subtract(a, b);
+        Multiply = |a, b| multiply(a, b);
+        Divide = |a, b| divide(a, b);
+        Sqrt = |a| math::sqrt(a);
+        Abs = |a| math::abs(a);
+        Sign = |a| math::sign(a);
+        Floor = |a| math::floor(a);
+        Ceil = |a| math::ceil(a);
+        Trunc = |a| math::trunc(a);
+        Fract = |a| math::fract(a);
+        Round = |a| math::round(a);
+        Degrees = |a| math::degrees(a);
+        Radians = |a| math::radians(a);
+        Min = |a, b| math::min(a, b);
+        Max = |a, b| math::max(a, b);
+        Clamp = |a, b, c| math::clamp(a, b, c);
+        Truth = |a| count(math::truth(a));
+        IsNan = |a| count(math::is_nan(a));
+        IsFinite = |a| count(math::is_finite(a));
+    }
+    fused {
+        Copy = |a| a;
+        AddAdd = |a, b, c| add(add(a, b), c);
+        AddMultiply = |a, b, c| multiply(add(a, b), c);
+        AddDivide = |a, b, c| divide(add(a, b), c);
+        MultiplyAdd = |a, b, c| add(multiply(a, b), c);
+        MultiplyMultiply = |a, b, c| multiply(multiply(a, b), c);
+        MultiplyDivide = |a, b, c| divide(multiply(a, b), c);
+        DivideAdd = |a, b, c| add(divide(a, b), c);
+        AddAddAdd = |a, b, c, d| add(add(add(a, b), c), d);
+        MultiplyAddAdd = |a, b, c, d| add(add(multiply(a, b), c), d);
+        MultiplyAddMultiply = |a, b, c, d| multiply(add(multiply(a, b), c), d);
+        MultiplyMultiplyAdd = |a, b, c, d| add(multiply(multiply(a, b), c), d);
+        SumOfProducts = |a, b, c, d| add(multiply(a, b), multiply(c, d));
+        ProductOfSums = |a, b, c, d| multiply(add(a, b), add(c, d));
+        QuotientOfSums = |a, b, c, d| divide(add(a, b), add(c, d));
+        IfLess = |a, b, c, d| select(math::less(a, b), c, d);
+        IfLessOrEqual = |a, b, c, d| select(math::less_or_equal(a, b), c, d);
+        IfEqual = |a, b, c, d| select(math::equal(a, b), c, d);
+    }
+}
+
+impl Shape {
+    /// Computes every row of `out`. Terms past those of the shape are ignored.
+    #[inline]
+    pub fn apply(self, set: InstructionSet, terms: &[Term<&[f64]>; 4], out: &mut [f64]) {
+        if terms.iter().all(|term| term.scale.abs() == 1.0 || !term.has_offset()) {
+            set.run(Pass::<true> { shape: self, terms }, out);
+        } else {
+            set.run(Pass::<false> { shape: self, terms }, out);
+        }
+    }
+
+    /// The one pass for `self(…) next term`.
+    pub fn then(self, next: Self) -> Option<Self> {
+        Some(match (self, next) {
+            (Self::Add, Self::Add) => Self::AddAdd,
+            (Self::Add, Self::Multiply) => Self::AddMultiply,
+            (Self::Add, Self::Divide) => Self::AddDivide,
+            (Self::Multiply, Self::Add) => Self::MultiplyAdd,
+            (Self::Multiply, Self::Multiply) => Self::MultiplyMultiply,
+            (Self::Multiply, Self::Divide) => Self::MultiplyDivide,
+            (Self::Divide, Self::Add) => Self::DivideAdd,
+            (Self::AddAdd, Self::Add) => Self::AddAddAdd,
+            (Self::MultiplyAdd, Self::Add) => Self::MultiplyAddAdd,
+            (Self::MultiplyAdd, Self::Multiply) => Self::MultiplyAddMultiply,
+            (Self::MultiplyMultiply, Self::Add) => Self::MultiplyMultiplyAdd,
+            _ => return None,
+        })
+    }
+
+    /// The one pass for `left(a, b) self right(c, d)`.
+    pub fn between(self, left: Self, right: Self) -> Option<Self> {
+        Some(match (left, self, right) {
+            (Self::Multiply, Self::Add, Self::Multiply) => Self::SumOfProducts,
+            (Self::Add, Self::Multiply, Self::Add) => Self::ProductOfSums,
+            (Self::Add, Self::Divide, Self::Add) => Self::QuotientOfSums,
+            _ => return None,
+        })
+    }
+}
+
+/// `ROUNDS_ONCE` says that a fused multiply-add, at half the cost, gives each term the same bits.
+struct Pass<'a, const ROUNDS_ONCE: bool> {
+    shape: Shape,
+    terms: &'a [Term<&'a [f64]>; 4],
+}
+
+/// Whether no value is NaN or infinite.
+pub fn all_finite(set: InstructionSet, values: &[f64]) -> bool {
+    set.run(AllFinite(values), &mut [])
+}
+
+struct AllFinite<'a>(&'a [f64]);
+
+impl Kernel for AllFinite<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<T: Target>(self, _: &mut [f64]) -> bool {
+        // As wide as a lane, and with no early exit, so that the loop vectorises.
+        let mut any_other = 0_u64;
+        for value in self.0 {
+            any_other |= if value.is_finite() { 0 } else { u64::MAX };
+        }
+        any_other == 0
+    }
+}

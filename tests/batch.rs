@@ -1,0 +1,356 @@
+//! Batches against `Formula::try_eval`, row by row, on each instruction set of this processor.
+
+#![cfg(feature = "runtime")]
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use expr::{Category, Column, Dialect, Error, ErrorKind, FaultKind, Formula, Parser};
+
+/// Around the width of each vector, of each unrolled loop, and of a block.
+const LENGTHS: [usize; 20] =
+    [0, 1, 2, 3, 5, 7, 8, 9, 15, 17, 31, 32, 33, 63, 65, 511, 512, 513, 1031, 2053];
+const NAMES: [&str; 3] = ["a", "b", "c"];
+const VALUES: [f64; 16] = [
+    0.0,
+    -0.0,
+    1.0,
+    -1.0,
+    2.0,
+    -2.0,
+    3.0,
+    0.1,
+    -2.5,
+    7.3,
+    1e-310,
+    1e300,
+    -9.1e18,
+    f64::INFINITY,
+    f64::NEG_INFINITY,
+    f64::NAN,
+];
+
+/// A seeded linear congruential generator.
+struct Random(u64);
+
+impl Random {
+    fn below(&mut self, bound: usize) -> usize {
+        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (self.0 >> 33) as usize % bound
+    }
+
+    fn one_of<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())]
+    }
+
+    fn columns(&mut self, rows: usize) -> [Vec<f64>; 3] {
+        NAMES.map(|_| (0..rows).map(|_| self.one_of(&VALUES)).collect())
+    }
+
+    /// Mostly the arithmetic that the planner fuses, with each `_` of a form filled in.
+    fn formula(&mut self, depth: usize) -> String {
+        const LEAVES: [&str; 12] =
+            ["a", "b", "c", "a", "b", "c", "t", "0", "1", "2", "0.1", "(-1)"];
+        const FORMS: [&str; 24] = [
+            "(_+_)",
+            "(_+_)",
+            "(_+_)",
+            "(_-_)",
+            "(_-_)",
+            "(_-_)",
+            "(_*_)",
+            "(_*_)",
+            "(_*_)",
+            "(_*_)",
+            "(_/_)",
+            "(_/_)",
+            "(-_)",
+            "(_^2)",
+            "sqrt(_)",
+            "min(_,_)",
+            "exp(_)",
+            "(_^_)",
+            "if(_<_,_,_)",
+            "if(_>=_,_,_)",
+            "if(_!=_&&_,_,_)",
+            "(!(_>_&&_<=_))",
+            "float(int(_)%3)",
+            "ln(_)",
+        ];
+        if depth == 0 || self.below(6) == 0 {
+            return self.one_of(&LEAVES).into();
+        }
+        let form = self.one_of(&FORMS).chars();
+        form.map(|part| if part == '_' { self.formula(depth - 1) } else { part.into() }).collect()
+    }
+}
+
+fn compile(dialect: Dialect, source: &str) -> Formula {
+    Parser::new(dialect).parse(source).and_then(|parsed| parsed.compile(&NAMES)).unwrap()
+}
+
+fn is_same(a: f64, b: f64) -> bool {
+    a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan())
+}
+
+/// Holds `run`, as given and on each set, to the values and the first error of `try_eval`.
+fn check(
+    label: &str,
+    formula: &Formula,
+    rows: &[Vec<f64>],
+    run: impl Fn(&Formula, &mut [f64]) -> Result<(), Error>,
+) {
+    let expected: Vec<_> = rows.iter().map(|row| formula.try_eval(row)).collect();
+    let first_fault = expected.iter().enumerate().find_map(|(row, result)| {
+        result.as_ref().err().map(|error| (Some(row), error.kind().clone(), error.span()))
+    });
+    for (set, formula) in
+        [vec![("default", formula.clone())], formula.on_each_instruction_set()].concat()
+    {
+        let mut out = vec![12_345.0; rows.len()];
+        let fault = run(&formula, &mut out).err();
+        let fault = fault.map(|error| (error.row(), error.kind().clone(), error.span()));
+        assert_eq!(fault, first_fault, "{set}: {label}");
+        for ((row, &actual), expected) in rows.iter().zip(&out).zip(&expected) {
+            let expected = *expected.as_ref().unwrap_or(&f64::NAN);
+            assert!(
+                is_same(actual, expected),
+                "{set}: {label} of {row:?} is {actual:?}, not {expected:?}"
+            );
+        }
+    }
+}
+
+fn check_columns(label: &str, formula: &Formula, [a, b, c]: &[Vec<f64>; 3]) {
+    let rows: Vec<_> = (0..a.len()).map(|row| vec![a[row], b[row], c[row]]).collect();
+    check(label, formula, &rows, |formula, out| formula.eval_batch(&[a, b, c], out));
+    #[cfg(feature = "rayon")]
+    check(label, formula, &rows, |formula, out| formula.par_eval_batch(&[a, b, c], out));
+}
+
+fn check_with_constant_b(label: &str, formula: &Formula, [a, _, c]: &[Vec<f64>; 3], b: f64) {
+    let rows: Vec<_> = (0..a.len()).map(|row| vec![a[row], b, c[row]]).collect();
+    let columns = [a.into(), Column::Constant(b), c.into()];
+    check(label, formula, &rows, |formula, out| formula.eval_columns(&columns, out));
+    #[cfg(feature = "rayon")]
+    check(label, formula, &rows, |formula, out| formula.par_eval_columns(&columns, out));
+}
+
+const FORMULAS: &[&str] = &[
+    "1",
+    "-0",
+    "b",
+    "-a",
+    "2*a + 3*b",
+    "-(a+1)",
+    "1 - (a+1)",
+    "c - (a*b + 1)",
+    "(a+1) * 2",
+    "a*3*0.1",
+    "a+b+c+1",
+    "a*b*c + a",
+    "a*b + c + a",
+    "(a*b + c) * a",
+    "a*b/c",
+    "(a+b)/c",
+    "a/b - c",
+    "a*b - b*c",
+    "(a+b) * (b-c)",
+    "(a+b) / (a-c)",
+    "a^b",
+    "a^-3",
+    "sqrt(a^2 + b^2)",
+    "abs(a) + sign(b)",
+    "floor(a) + ceil(b)",
+    "trunc(a) + fract(b)",
+    "round(a)",
+    "degrees(a) - radians(b)",
+    "min(a, b)",
+    "max(a, b, 0)",
+    "clamp(a, b, c)",
+    "is_nan(a) + 2*is_finite(b)",
+    "a % b + atan2(a, c)",
+    "a < b",
+    "a <= b",
+    "a == b",
+    "!(a > b)",
+    "a && b || !c",
+    "a != b ? c : 1",
+    "b ? a : c",
+    "a > 0 ? (b > 0 ? ln(a) : sin(c)) : (c > 0 ? exp(b) : tan(a))",
+    "b > 0 ? (a > 0 ? 1/a : 2) : int(c)",
+    "int(a)",
+    "int(a) * int(b) - 1",
+    "int(a) % int(b)",
+    "a > 0 ? int(b) : -int(c)",
+    "int(a) < int(b)",
+    "(a > 0 ? int(b) : int(c)) - 2251799813685249",
+    "abs(a) < 9 ? int(a) + 1 : int(b)",
+    "a << b",
+    "bitand(a, 6)",
+    "[a, b + 1, 7][c]",
+    "[int(a), int(b)][c] + 1",
+    "a >= 0 && a < 2 ? [b, 5][floor(a)] : 0",
+    "let unused = int(a); b",
+    "len(str(a)) + b",
+];
+
+#[test]
+fn every_kind_of_step_has_the_bits_of_eval_at_awkward_lengths() {
+    let mut random = Random(1);
+    for source in FORMULAS {
+        let formula = compile(Dialect::STANDARD, source);
+        for length in LENGTHS {
+            check_columns(source, &formula, &random.columns(length));
+        }
+        check_columns(
+            source,
+            &compile(Dialect::STANDARD.strict(true), source),
+            &random.columns(600),
+        );
+    }
+}
+
+#[test]
+fn a_constant_column_is_like_a_column_of_one_value() {
+    let mut random = Random(2);
+    for source in FORMULAS {
+        for dialect in [Dialect::STANDARD, Dialect::STANDARD.strict(true)] {
+            let formula = compile(dialect, source);
+            for b in VALUES {
+                check_with_constant_b(source, &formula, &random.columns(20), b);
+            }
+            check_with_constant_b(source, &formula, &random.columns(600), 3.0);
+        }
+    }
+}
+
+#[test]
+fn random_formulas_have_the_bits_of_eval() {
+    let mut random = Random(3);
+    for round in 0..1500 {
+        let source =
+            format!("let t = a; let t = {}; {}", random.formula(2), random.formula(2 + round % 4));
+        let formula = compile(Dialect::STANDARD.strict(round % 3 == 0), &source);
+        // With few rows, whole branches are skipped.
+        for length in [1, 2, 48] {
+            let columns = random.columns(length);
+            check_columns(&source, &formula, &columns);
+            check_with_constant_b(&source, &formula, &columns, random.one_of(&VALUES));
+        }
+    }
+}
+
+#[test]
+fn a_wrong_shape_is_an_error_before_anything_is_written() {
+    let formula = expr::compile("x + y", &["x", "y"]).unwrap();
+    let (xs, ys, mut out) = (vec![1.0; 100], vec![2.0; 99], vec![7.0; 100]);
+
+    let error = formula.eval_batch(&[&xs], &mut out).unwrap_err();
+    assert!(matches!(error.kind(), ErrorKind::WrongValueCount { expected: 2, found: 1, .. }));
+    let error = formula.eval_batch(&[&xs, &ys], &mut out).unwrap_err();
+    assert_eq!(error.to_string(), "the column at index 1 has 99 rows, but the output has 100");
+    assert_eq!((error.category(), error.row()), (Category::Usage, None));
+    assert!(formula.eval_batch(&[&xs, &xs], &mut out[..99]).is_err());
+    assert!(formula.eval_columns(&[1.0.into(), Column::Rows(&ys)], &mut out).is_err());
+    assert_eq!(out, [7.0; 100]);
+
+    #[cfg(feature = "rayon")]
+    {
+        let mut out = vec![7.0; 2000];
+        assert!(formula.par_eval_batch(&[&[1.0; 2000], &ys], &mut out).is_err());
+        assert_eq!(out, [7.0; 2000]);
+    }
+}
+
+#[test]
+fn the_error_names_the_first_faulting_row_and_not_the_first_faulting_operation() {
+    let formula = expr::compile("int(x) + int(y)", &["x", "y"]).unwrap();
+    let (mut xs, mut ys, mut out) = (vec![1.0; 2000], vec![2.0; 2000], vec![0.0; 2000]);
+    (ys[700], xs[701], xs[1999]) = (f64::NAN, f64::NAN, f64::NAN);
+
+    let error = formula.eval_batch(&[&xs, &ys], &mut out).unwrap_err();
+    assert_eq!((error.row(), error.kind()), (Some(700), &ErrorKind::Fault(FaultKind::OutOfRange)));
+    assert_eq!(error.to_string(), "row at index 700: number out of range at column 10");
+    assert_eq!((0..2000).filter(|&row| out[row] != 3.0).collect::<Vec<_>>(), [700, 701, 1999]);
+}
+
+#[test]
+fn a_host_function_runs_once_for_each_row_that_takes_its_branch() {
+    let calls = Arc::new(AtomicUsize::new(0));
+    let counter = Arc::clone(&calls);
+    let host = move |x: f64| {
+        counter.fetch_add(1, Ordering::Relaxed);
+        if x > 900.0 { Err("too large") } else { Ok(x) }
+    };
+    let parser = Parser::default().function("host", host).unwrap();
+    let formula = parser.parse("x >= 600 ? host(x) : 0").unwrap().compile(&["x"]).unwrap();
+    let (xs, mut out) = ((0..1000).map(f64::from).collect::<Vec<_>>(), [0.0; 1000]);
+
+    assert_eq!(formula.eval_batch(&[&xs], &mut out).unwrap_err().row(), Some(901));
+    assert_eq!((calls.load(Ordering::Relaxed), out[900]), (400, 900.0));
+}
+
+#[test]
+fn each_row_draws_its_own_random_number() {
+    let mut out = [0.0; 100];
+    expr::compile("rand()", &[]).unwrap().eval_batch(&[], &mut out).unwrap();
+    assert!(out.windows(2).all(|pair| pair[0] != pair[1]));
+}
+
+#[test]
+fn vector_math_is_close_to_eval_and_the_same_in_parallel() {
+    let xs: Vec<f64> = (-700..2000).map(|row| f64::from(row) / 37.0).chain(VALUES).collect();
+    let sources =
+        ["sin(x)", "cos(x)", "tan(x)", "exp(x)", "ln(x)", "log2(x)", "log10(x)", "tanh(x)"];
+    for source in sources.into_iter().chain(["x^1.7", "1.3^x", "x > 1 ? ln(x) : cos(x)"]) {
+        let formula = expr::compile(source, &["x"]).unwrap().with_vector_math();
+        for (set, formula) in formula.on_each_instruction_set() {
+            let mut out = vec![0.0; xs.len()];
+            formula.eval_batch(&[&xs], &mut out).unwrap();
+            let steps = xs.iter().zip(&out).map(|(&x, &actual)| match formula.eval(&[x]) {
+                expected if is_same(actual, expected) => 0,
+                expected => actual.to_bits().abs_diff(expected.to_bits()),
+            });
+            // Some row differs, or the kernel did not run. Powers have none without multiply-add.
+            let least =
+                u64::from(!source.contains('^') || (set != "baseline" && cfg!(feature = "std")));
+            assert!((least..=4).contains(&steps.max().unwrap()), "{set}: {source}");
+
+            #[cfg(feature = "rayon")]
+            {
+                let mut parallel = vec![0.0; xs.len()];
+                formula.par_eval_batch(&[&xs], &mut parallel).unwrap();
+                assert!(out.iter().zip(parallel).all(|(&a, b)| is_same(a, b)), "{set}: {source}");
+            }
+        }
+    }
+}
+
+#[test]
+fn huge_formulas_need_no_stack() {
+    let list = |count: usize, item: fn(usize) -> String| (0..count).map(item).collect::<Vec<_>>();
+    let sources = [
+        list(100_000, |term| NAMES[term % 3].into()).join("+"),
+        format!("ifs({})", list(50_000, |piece| format!("a<{piece},b*c")).join(",")),
+        format!("ifs({})", list(300, |piece| format!("a<{piece},sin(b+{piece})")).join(",")),
+    ];
+    let formulas = sources.map(|source| compile(Dialect::STANDARD, &source));
+    let run = move || {
+        for formula in formulas {
+            check_columns("a huge formula", &formula, &Random(4).columns(5));
+        }
+    };
+    std::thread::Builder::new().stack_size(256 * 1024).spawn(run).unwrap().join().unwrap();
+}
+
+#[test]
+fn ten_thousand_columns_work() {
+    let names: Vec<_> = (0..10_000).map(|index| format!("x{index}")).collect();
+    let names: Vec<_> = names.iter().map(String::as_str).collect();
+    let formula = expr::compile(&names.join("+"), &names).unwrap();
+    let column: Vec<f64> = (0..40).map(f64::from).collect();
+    let rows: Vec<_> = column.iter().map(|&value| vec![value; names.len()]).collect();
+    let columns = vec![&column[..]; names.len()];
+    check("a wide sum", &formula, &rows, |formula, out| formula.eval_batch(&columns, out));
+}
