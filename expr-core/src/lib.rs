@@ -34,6 +34,9 @@ pub use math::seed_random;
 
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
+pub mod algebra;
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
 pub mod check;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]

@@ -8,6 +8,7 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod algebra;
 mod batch;
 mod context;
 mod expression;

@@ -18,6 +18,7 @@ pub use token::Symbol;
 pub(crate) use {
     lexer::Lexer,
     mistakes::unexpected,
+    parser::binding,
     token::{Token, TokenKind},
 };
 

@@ -8,8 +8,9 @@ use super::lexer::Lexer;
 use super::token::TokenKind;
 use crate::Value;
 use crate::definitions::Definition;
-use crate::dialect::Switch;
+use crate::dialect::{Application, Form, Switch};
 use crate::host::Host;
+use crate::ops::Arity;
 use crate::registry::{Bindings, FunctionBinding};
 
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +67,43 @@ impl Grammar {
         is_built_in: bool,
     ) -> Option<&FunctionBinding> {
         self.bound(&self.registry.as_ref()?.functions, name, is_built_in)
+    }
+
+    pub(crate) fn arity(&self, function: Function<'_>) -> Arity {
+        match function {
+            Function::BuiltIn(first) => {
+                let arities = self.dialect.overloads(first).map(|(_, entry)| entry.arity());
+                let widest = arities.reduce(|a, b| Arity {
+                    min: a.min.min(b.min),
+                    max: a.max.zip(b.max).map(|(a, b)| a.max(b)),
+                });
+                widest.unwrap_or(Arity::at_least(0))
+            }
+            Function::Host(host) => host.signature.arity(),
+            Function::Defined(definition) => Arity::exactly(definition.parameters.len()),
+            Function::Late => Arity::at_least(0),
+        }
+    }
+
+    /// Whether the function may be written `f x`.
+    pub(crate) fn can_apply(&self, function: Function<'_>, name: &str) -> bool {
+        match (self.dialect.table().application, function) {
+            (Application::AnyName, _) => self.arity(function).accepts(1),
+            (_, Function::Late) => false,
+            (Application::TakingOne, _) => self.arity(function).accepts(1),
+            (Application::TakingOnlyOne, _) => self.arity(function) == Arity::exactly(1),
+            (Application::Operators, Function::BuiltIn(first)) => {
+                matches!(
+                    self.dialect.table().functions[usize::from(first)].form,
+                    Form::Operator | Form::Log
+                )
+            }
+            // A replaced function operator is still an operator.
+            (Application::Operators, Function::Host(_) | Function::Defined(_)) => self
+                .dialect
+                .built_in(name)
+                .is_some_and(|first| self.can_apply(Function::BuiltIn(first), name)),
+        }
     }
 
     /// Every function that a formula can call, sorted.

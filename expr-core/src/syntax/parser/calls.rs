@@ -44,7 +44,7 @@ impl<'a> Parser<'a> {
         else {
             return Ok(None);
         };
-        if has_argument && self.can_apply(function) {
+        if has_argument && self.grammar.can_apply(function, name) {
             let target = self.target(function, token);
             self.open_prefix(
                 Pending::Application(target),
@@ -52,7 +52,7 @@ impl<'a> Parser<'a> {
                 token.span.start,
             )?;
             Ok(Some(false))
-        } else if calls_bare_names && self.arity(function) == Arity::exactly(0) {
+        } else if calls_bare_names && self.grammar.arity(function) == Arity::exactly(0) {
             let target = self.target(function, token);
             self.push_call(target, 0, token.span).map(|()| Some(true))
         } else {
@@ -100,42 +100,6 @@ impl<'a> Parser<'a> {
         self.open(Pending::Call(target), 0, 1, token.span.start, true).map(|()| Some(false))
     }
 
-    fn arity(&self, function: Function<'_>) -> Arity {
-        match function {
-            Function::BuiltIn(first) => {
-                let arities = self.dialect.overloads(first).map(|(_, entry)| entry.arity());
-                let widest = arities.reduce(|a, b| Arity {
-                    min: a.min.min(b.min),
-                    max: a.max.zip(b.max).map(|(a, b)| a.max(b)),
-                });
-                widest.unwrap_or(Arity::at_least(0))
-            }
-            Function::Host(host) => host.signature.arity(),
-            Function::Defined(definition) => Arity::exactly(definition.parameters.len()),
-            Function::Late => Arity::at_least(0),
-        }
-    }
-
-    /// Whether the function may be written `f x`.
-    fn can_apply(&self, function: Function<'_>) -> bool {
-        match (self.table.application, function) {
-            (Application::AnyName, _) => self.arity(function).accepts(1),
-            (_, Function::Late) => false,
-            (Application::TakingOne, _) => self.arity(function).accepts(1),
-            (Application::TakingOnlyOne, _) => self.arity(function) == Arity::exactly(1),
-            (Application::Operators, Function::BuiltIn(first)) => {
-                matches!(self.table.functions[usize::from(first)].form, Form::Operator | Form::Log)
-            }
-            // A replaced function operator is still an operator.
-            (Application::Operators, Function::Host(_) | Function::Defined(_)) => {
-                let name = &self.source[self.previous.span.range()];
-                self.dialect
-                    .built_in(name)
-                    .is_some_and(|first| self.can_apply(Function::BuiltIn(first)))
-            }
-        }
-    }
-
     #[inline]
     fn target(&mut self, function: Function<'_>, name: Token) -> Target {
         self.tree.callees.push(match function {
@@ -160,7 +124,7 @@ impl<'a> Parser<'a> {
                 self.push_built_in(first, Span { end: span.start + length, ..span }, count, span)
             }
             Target::Callee(callee) => {
-                let arity = self.arity(match &self.tree.callees[callee as usize] {
+                let arity = self.grammar.arity(match &self.tree.callees[callee as usize] {
                     Callee::Host(host) => Function::Host(host),
                     Callee::Defined(definition) => Function::Defined(definition),
                     Callee::Late(_) => Function::Late,
@@ -191,7 +155,7 @@ impl<'a> Parser<'a> {
         let takes_one_group = entry.form == Form::Packing
             || (self.table.application == Application::TakingOnlyOne
                 && count > 1
-                && self.can_apply(Function::BuiltIn(first)));
+                && self.grammar.can_apply(Function::BuiltIn(first), written));
         if takes_one_group && count != 1 {
             match count {
                 0 => self.push_node(Kind::Empty, span),
@@ -205,7 +169,7 @@ impl<'a> Parser<'a> {
         else {
             return Err(mistakes::wrong_argument_count(
                 written,
-                self.arity(Function::BuiltIn(first)),
+                self.grammar.arity(Function::BuiltIn(first)),
                 found,
                 span,
             ));

@@ -106,7 +106,7 @@ enum Pending {
 
 /// Doubled, so that a frame which groups to the left can sit just above its own level.
 #[inline]
-fn binding(level: Level) -> u8 {
+pub fn binding(level: Level) -> u8 {
     level as u8 * 2
 }
 
