@@ -1,6 +1,7 @@
 //! The case runner. `Expression::eval` must give what the data files want, and every other engine
 //! must give what `Expression::eval` gives, to the bit.
 
+mod algebra;
 mod case;
 
 use std::collections::BTreeMap;

@@ -1,0 +1,30 @@
+//! Every case keeps its outcome when it is printed or rewritten.
+
+use expr::{Error, Expression, Parser, Scope, Value};
+
+use crate::case::Case;
+use crate::{Verdict, run};
+
+/// `Debug` tells every float apart but for NaN's bits, and an int from a float.
+fn outcome(expression: Result<Expression, Error>, scope: &impl Scope) -> String {
+    expr::seed_random(1);
+    let result: Result<Value, _> = expression.and_then(|expression| expression.eval(scope));
+    format!("{:?}", result.map_err(|error| error.kind().clone()))
+}
+
+fn run_rewritten(engine: &str, rewrite: impl Fn(&Case, &Expression) -> Result<Expression, Error>) {
+    run(engine, 3300, |case| {
+        let Ok(expression) = case.parse() else {
+            return Verdict::Skipped("it does not parse");
+        };
+        let rewritten = rewrite(case, &expression);
+        let got = outcome(rewritten.clone(), &case.variables);
+        case.verdict(got == outcome(Ok(expression), &case.variables), engine, &(rewritten, got))
+    });
+}
+
+#[test]
+fn printed_text_reads_back() {
+    run_rewritten("Display", |case, parsed| Parser::new(case.dialect).parse(&format!("{parsed}")));
+    run_rewritten("{:#}", |case, parsed| Parser::new(case.dialect).parse(&format!("{parsed:#}")));
+}
