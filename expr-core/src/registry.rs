@@ -54,6 +54,11 @@ impl<T> Bindings<T> {
         })
     }
 
+    pub fn retain(&mut self, keep: impl Fn(&T) -> bool) {
+        self.exact.retain(|_, binding| keep(binding));
+        self.folded.retain(|_, name| self.exact.contains_key(name));
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (&str, &T)> {
         self.exact.iter().map(|(name, binding)| (name.as_str(), binding))
     }

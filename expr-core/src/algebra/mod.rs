@@ -1,10 +1,50 @@
 //! Formulas as data: printing and rewriting.
 //!
 //! `notation` and `layout` decide how a tree is written, and `print` writes it.
+//!
+//! A rewrite (`substitute`, `simplify`, `standard`, `derivative`) reads a tree into `terms`, where
+//! parts can be shared and rearranged. `emit` flattens the result, and `reread` prints it and
+//! parses the text. So the result has a text for its errors to point into, is within the limits,
+//! and is known to read back.
 
+mod constants;
+mod derivative;
+mod emit;
 mod layout;
 mod notation;
 mod print;
+mod reread;
+mod sharing;
+mod simplify;
+mod standard;
+mod substitute;
+mod templates;
+mod terms;
 
+pub use derivative::{derivative, expand_derivatives};
 pub use layout::Brackets;
 pub use print::{outline, print};
+pub use simplify::simplify;
+pub use standard::to_standard;
+pub use substitute::substitute;
+
+use alloc::string::String;
+
+use crate::ops::Op;
+use crate::tree::{Kind, Nodes, Tree};
+use crate::{Error, ErrorKind};
+
+fn unsupported(reason: impl Into<String>) -> Error {
+    Error::new(ErrorKind::unsupported(reason))
+}
+
+fn is_derivative(kind: Kind) -> bool {
+    matches!(kind, Kind::Apply { op: Op::Derivative, .. })
+}
+
+/// The nodes as written, unless they call `derivative`: its result depends on how its operand is
+/// made, so it must be taken before any variable in there is replaced.
+fn nodes_to_rewrite(tree: &Tree) -> &Nodes {
+    let written = tree.as_written();
+    if written.iter().any(|node| is_derivative(node.kind)) { &tree.nodes } else { written }
+}

@@ -3,7 +3,8 @@
 use crate::Dialect;
 use crate::dialect::{Infix, Level, Meaning, Sequence};
 use crate::ops::Op;
-use crate::syntax::Symbol;
+use crate::syntax::{Function, Grammar, Symbol};
+use crate::tree::Spelling;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {
@@ -51,4 +52,25 @@ pub fn infix(dialect: Dialect, meaning: Meaning) -> Option<Notation> {
         let infix = dialect.infix(symbol).filter(|infix| infix.meaning == meaning)?;
         Some(Notation::Infix(symbol, infix))
     })
+}
+
+/// A way to write the operation that the grammar reads back: `preferred` if it still means that,
+/// or else one of the same sort.
+pub fn spelling(grammar: &Grammar, op: Op, count: usize, preferred: Spelling) -> Option<Spelling> {
+    let dialect = grammar.dialect;
+    let as_operator = || operator(dialect, op, count).map(|_| Spelling::Operator);
+    let as_function = || {
+        let candidates = dialect.built_ins().filter(|(_, entry)| {
+            dialect.operation(entry) == Some(op)
+                && entry.arity().accepts(count)
+                && matches!(grammar.function(entry.name), Some(Function::BuiltIn(_)))
+        });
+        let spellings = candidates.map(|(index, _)| Spelling::Function(index));
+        spellings.min_by_key(|&spelling| spelling != preferred)
+    };
+    if preferred == Spelling::Operator {
+        as_operator().or_else(as_function)
+    } else {
+        as_function().or_else(as_operator)
+    }
 }

@@ -181,7 +181,7 @@ impl<'a> Printer<'a> {
     }
 
     fn local(&mut self, local: u32) -> fmt::Result {
-        let name = self.tree.spelling(self.tree.locals[local as usize]);
+        let name = self.tree.local_name(local);
         self.name(name, self.grammar.is_plain_name(name))
     }
 

@@ -1,7 +1,7 @@
 //! The checker: names and types before there is any data, in every branch, taken or not.
 
 mod inputs;
-mod shape;
+pub(crate) mod shape;
 
 use alloc::sync::Arc;
 use alloc::vec;

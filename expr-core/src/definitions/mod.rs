@@ -20,7 +20,7 @@ pub use parameter::{Parameter, ParameterType};
 
 use crate::check::{Inputs, check};
 use crate::dialect::Switch;
-use crate::registry::{FunctionBinding, fold_case};
+use crate::registry::FunctionBinding;
 use crate::span::Span;
 use crate::syntax::Grammar;
 use crate::tree::{Callee, Kind, Tree};
@@ -70,7 +70,7 @@ impl Grammar {
         let mut undefined = BTreeSet::new();
         for outline in &outlines {
             let name = &text[outline.name.range()];
-            if !undefined.insert(self.key(name)) || self.is_registered(name) {
+            if !undefined.insert(self.dialect.key(name)) || self.is_registered(name) {
                 return Err(in_file(
                     Error::new(ErrorKind::DuplicateDefinition { name: name.into() })
                         .at(outline.name),
@@ -85,7 +85,7 @@ impl Grammar {
             if nodes > self.limits.get(Limit::Nodes) {
                 return Err(definition.blame_name(Error::limit(Limit::Nodes, &self.limits)));
             }
-            undefined.remove(&self.key(&definition.name));
+            undefined.remove(&self.dialect.key(&definition.name));
             let registry = Arc::make_mut(self.registry.get_or_insert_default());
             match &definition.value {
                 Some(value) => registry.constants.insert(&definition.name, Some(value.clone())),
@@ -96,10 +96,6 @@ impl Grammar {
             definitions.push(definition);
         }
         Ok(definitions)
-    }
-
-    fn key(&self, name: &str) -> String {
-        if self.dialect.is_on(Switch::IgnoreCase) { fold_case(name) } else { name.into() }
     }
 
     /// Whether the application, or an earlier file, has given the name a meaning.
@@ -140,7 +136,7 @@ impl Grammar {
             .unzip();
         let inputs = Inputs::typed(&tree, &names, &types).map_err(in_file)?;
         // A late function is no mistake, unless this file defines it.
-        let is_mistake = |error: &Error| !matches!(error.kind(), ErrorKind::UnknownFunction { name, .. } if !undefined.contains(&self.key(name)));
+        let is_mistake = |error: &Error| !matches!(error.kind(), ErrorKind::UnknownFunction { name, .. } if !undefined.contains(&self.dialect.key(name)));
         if let Some(error) = check(&tree, &inputs).err().into_iter().flatten().find(is_mistake) {
             return Err(in_file(error));
         }
@@ -181,9 +177,9 @@ impl Grammar {
         };
         match error.kind() {
             ErrorKind::UnknownFunction { name, .. } | ErrorKind::UnknownVariable { name, .. }
-                if undefined.contains(&self.key(name)) =>
+                if undefined.contains(&self.dialect.key(name)) =>
             {
-                if self.key(name) != self.key(own_name) {
+                if self.dialect.key(name) != self.dialect.key(own_name) {
                     return error.with_hint(
                         "it is defined below; a definition can use only those above it",
                     );

@@ -8,6 +8,10 @@ mod standard;
 mod table;
 mod tinyexpr;
 
+use alloc::string::String;
+
+use crate::registry::fold_case;
+
 pub use rules::{Numbers, Rules, Truth};
 pub use table::{
     Application, Associativity, BuiltIn, Form, Infix, Level, Meaning, Reserved, Sequence, Table,
@@ -160,6 +164,11 @@ impl Dialect {
     #[inline]
     pub fn rules(self) -> Rules {
         Rules { strict: self.is_on(Switch::Strict), ..self.table().rules }
+    }
+
+    /// A spelling that is the same for all names of one variable.
+    pub fn key(self, name: &str) -> String {
+        if self.is_on(Switch::IgnoreCase) { fold_case(name) } else { name.into() }
     }
 
     #[inline]

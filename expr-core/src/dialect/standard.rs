@@ -121,5 +121,7 @@ pub static TABLE: Table = Table {
         "upper" => Upper, "trim" => Trim, "concat" => Concat, "str" => Str, "join" => Join,
 
         "rand" => Random, "rand" => RandomBelow, "random" => Random, "random" => RandomBelow,
+
+        "derivative" => Derivative,
     },
 };

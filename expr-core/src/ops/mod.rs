@@ -9,7 +9,7 @@ mod typing;
 pub use apply::{Evaluation, Failure, apply};
 pub use collections::{check_searchable, type_name};
 pub use kernel::{Function, Kernel, Word, int_to_word, word_to_int};
-pub use table::Op;
+pub use table::{FLAT, Op};
 pub use typing::{Domain, Mismatch, Resolved, Typing, resolve};
 
 /// How many arguments something takes.
@@ -52,6 +52,12 @@ pub struct Row {
     pub stays_finite: bool,
     /// Whether its last operand is a divisor, for the wording of a `strict` fault.
     pub divides: bool,
+    /// Its derivative in the standard dialect, over the operands `a b c`, their derivatives
+    /// `da db dc` and its own value `f`. Any further ones are for dialects that lack a function.
+    pub derivative: &'static [&'static str],
+    /// If the standard dialect lacks it, a formula over `a b c` that gives the same bits there
+    /// wherever the operation gives a value.
+    pub standard: Option<&'static str>,
 }
 
 impl Row {

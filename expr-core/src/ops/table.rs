@@ -30,6 +30,9 @@ macro_rules! operations {
     };
 }
 
+/// The derivative of an operation that is constant between its steps.
+pub const FLAT: &[&str] = &["0"];
+
 const NUMBER: Types = Types::NUMBER;
 const STRING: Types = Types::STRING;
 const LIST: Types = Types::LIST;
@@ -39,23 +42,34 @@ const SCALAR: Types = NUMBER.or(STRING).or(Types::BOOL);
 
 operations! {
     // Operators.
-    Add = float(kernel!(Float2 add)).int(kernel!(CheckedInt2 int_add)).typed(Typing::AddOrJoin).portable();
+    Add = float(kernel!(Float2 add)).int(kernel!(CheckedInt2 int_add)).typed(Typing::AddOrJoin).portable()
+        .derivative(&["da + db"]);
     /// `+` that never joins strings.
-    AddNumbers = float(kernel!(Float2 add)).int(kernel!(CheckedInt2 int_add)).portable();
-    Subtract = float(kernel!(Float2 subtract)).int(kernel!(CheckedInt2 int_subtract)).portable();
-    Multiply = float(kernel!(Float2 multiply)).int(kernel!(CheckedInt2 int_multiply)).portable();
-    Divide = float(kernel!(Float2 divide)).portable().dividing();
+    AddNumbers = float(kernel!(Float2 add)).int(kernel!(CheckedInt2 int_add)).portable()
+        .derivative(&["da + db"]).standard("a + b");
+    Subtract = float(kernel!(Float2 subtract)).int(kernel!(CheckedInt2 int_subtract)).portable()
+        .derivative(&["da - db"]);
+    Multiply = float(kernel!(Float2 multiply)).int(kernel!(CheckedInt2 int_multiply)).portable()
+        .derivative(&["da * b + a * db"]);
+    Divide = float(kernel!(Float2 divide)).portable().dividing()
+        .derivative(&["da / b - a * db / b^2"]);
     /// `/` that truncates between two ints.
-    Quotient = float(kernel!(Float2 divide)).int(kernel!(CheckedInt2 int_divide)).portable().dividing();
-    Remainder = float(kernel!(Float2 remainder)).int(kernel!(CheckedInt2 int_remainder)).portable().dividing();
-    Negate = float(kernel!(Float1 negate)).int(kernel!(CheckedInt1 int_negate)).portable().finite();
-    Plus = float(kernel!(Float1 identity)).int(kernel!(Int1 int_identity)).portable().finite();
-    Power = float(kernel!(Float2 power));
+    Quotient = float(kernel!(Float2 divide)).int(kernel!(CheckedInt2 int_divide)).portable().dividing()
+        .derivative(&["da / b - a * db / b^2"]).standard("div(a - a % b, b)");
+    Remainder = float(kernel!(Float2 remainder)).int(kernel!(CheckedInt2 int_remainder)).portable().dividing()
+        .derivative(&["da - trunc(a / b) * db", "da - (a - f) / b * db"]);
+    Negate = float(kernel!(Float1 negate)).int(kernel!(CheckedInt1 int_negate)).portable().finite()
+        .derivative(&["-da"]);
+    Plus = float(kernel!(Float1 identity)).int(kernel!(Int1 int_identity)).portable().finite()
+        .derivative(&["da"]);
+    Power = float(kernel!(Float2 power)).derivative(&["b * a^(b - 1) * da + f * ln(a) * db"]);
     /// What the optimiser makes of `Power` when the exponent is known not to be small and whole.
     GeneralPower = float(kernel!(Float2 general_power));
 
-    Equal = float(kernel!(FloatTest2 equal)).int(kernel!(IntTest2 int_equal)).typed(Typing::Equality).portable();
-    NotEqual = float(kernel!(FloatTest2 not_equal)).int(kernel!(IntTest2 int_not_equal)).typed(Typing::Equality).portable();
+    Equal = float(kernel!(FloatTest2 equal)).int(kernel!(IntTest2 int_equal)).typed(Typing::Equality).portable()
+        .derivative(FLAT);
+    NotEqual = float(kernel!(FloatTest2 not_equal)).int(kernel!(IntTest2 int_not_equal)).typed(Typing::Equality).portable()
+        .derivative(FLAT);
     Less = order(kernel!(FloatTest2 less), kernel!(IntTest2 int_less));
     LessOrEqual = order(kernel!(FloatTest2 less_or_equal), kernel!(IntTest2 int_less_or_equal));
     Greater = order(kernel!(FloatTest2 greater), kernel!(IntTest2 int_greater));
@@ -63,83 +77,97 @@ operations! {
 
     // Logic.
     /// A value as a condition.
-    Truth = float(kernel!(FloatTest1 truth)).int(kernel!(IntTest1 int_truth)).typed(Typing::Condition).portable();
-    Not = row(Arity::exactly(1), Typing::Condition);
-    And = row(Arity::at_least(1), Typing::Control);
-    Or = row(Arity::at_least(1), Typing::Control);
+    Truth = float(kernel!(FloatTest1 truth)).int(kernel!(IntTest1 int_truth)).typed(Typing::Condition).portable()
+        .derivative(FLAT).standard("!!a");
+    Not = row(Arity::exactly(1), Typing::Condition).derivative(FLAT);
+    And = row(Arity::at_least(1), Typing::Control).derivative(FLAT);
+    Or = row(Arity::at_least(1), Typing::Control).derivative(FLAT);
     If = row(Arity::exactly(3), Typing::Control);
     /// Pairs of a condition and a value. In the tree a NaN follows them, for when none holds.
     Ifs = row(Arity::at_least(2), Typing::Control);
     /// Evaluates every operand and gives the last.
     Last = row(Arity::at_least(1), Typing::Control);
+    /// Only among the nodes as written: parsing replaces it.
+    Derivative = row(Arity::exactly(2), Typing::Control);
 
     // Powers.
-    Sqrt = float(kernel!(Float1 sqrt)).portable();
-    Cbrt = float(kernel!(Float1 cbrt)).finite();
-    Square = float(kernel!(Float1 square)).portable();
-    Exp = float(kernel!(Float1 exp));
-    Exp2 = float(kernel!(Float1 exp2));
-    ExpM1 = float(kernel!(Float1 exp_m1));
-    Ln = float(kernel!(Float1 ln));
-    Log10 = float(kernel!(Float1 log10));
-    Log2 = float(kernel!(Float1 log2));
-    Ln1p = float(kernel!(Float1 ln_1p));
-    Log = float(kernel!(Float2 log));
-    LogRatio = float(kernel!(Float2 log_ratio));
+    Sqrt = float(kernel!(Float1 sqrt)).portable().derivative(&["da / (2 * f)"]);
+    Cbrt = float(kernel!(Float1 cbrt)).finite().derivative(&["da / (3 * f^2)"]);
+    Square = float(kernel!(Float1 square)).portable().derivative(&["2 * a * da"]);
+    Exp = float(kernel!(Float1 exp)).derivative(&["f * da"]);
+    Exp2 = float(kernel!(Float1 exp2)).derivative(&["f * ln(2) * da"]);
+    ExpM1 = float(kernel!(Float1 exp_m1)).derivative(&["exp(a) * da"]);
+    Ln = float(kernel!(Float1 ln)).derivative(&["da / a"]);
+    Log10 = float(kernel!(Float1 log10)).derivative(&["da / (a * ln(10))"]);
+    Log2 = float(kernel!(Float1 log2)).derivative(&["da / (a * ln(2))"]);
+    Ln1p = float(kernel!(Float1 ln_1p)).derivative(&["da / (1 + a)"]);
+    Log = float(kernel!(Float2 log)).derivative(&["da / (a * ln(b)) - f * db / (b * ln(b))"]);
+    LogRatio = float(kernel!(Float2 log_ratio))
+        .derivative(&["da / (a * ln(b)) - f * db / (b * ln(b))"]).standard("ln(a) / ln(b)");
     Hypot = float(kernel!(Float2 hypot)).folding(Op::Hypot, Op::Abs, Some(0.0));
 
     // Angles.
-    Sin = float(kernel!(Float1 sin)).finite();
-    Cos = float(kernel!(Float1 cos)).finite();
-    Tan = float(kernel!(Float1 tan));
-    Cot = float(kernel!(Float1 cot));
-    Asin = float(kernel!(Float1 asin));
-    Acos = float(kernel!(Float1 acos));
-    Atan = float(kernel!(Float1 atan)).finite();
-    Atan2 = float(kernel!(Float2 atan2)).finite();
-    Sinh = float(kernel!(Float1 sinh));
-    Cosh = float(kernel!(Float1 cosh));
-    Tanh = float(kernel!(Float1 tanh)).finite();
-    Asinh = float(kernel!(Float1 asinh)).finite();
-    Acosh = float(kernel!(Float1 acosh));
-    Atanh = float(kernel!(Float1 atanh));
-    Degrees = float(kernel!(Float1 degrees)).portable();
-    Radians = float(kernel!(Float1 radians)).portable().finite();
+    Sin = float(kernel!(Float1 sin)).finite().derivative(&["cos(a) * da"]);
+    Cos = float(kernel!(Float1 cos)).finite().derivative(&["-sin(a) * da"]);
+    Tan = float(kernel!(Float1 tan)).derivative(&["da / cos(a)^2"]);
+    Cot = float(kernel!(Float1 cot)).derivative(&["-da / sin(a)^2"]);
+    Asin = float(kernel!(Float1 asin)).derivative(&["da / sqrt(1 - a^2)"]);
+    Acos = float(kernel!(Float1 acos)).derivative(&["-da / sqrt(1 - a^2)"]);
+    Atan = float(kernel!(Float1 atan)).finite().derivative(&["da / (1 + a^2)"]);
+    Atan2 = float(kernel!(Float2 atan2)).finite().derivative(&["(b * da - a * db) / (a^2 + b^2)"]);
+    Sinh = float(kernel!(Float1 sinh)).derivative(&["cosh(a) * da"]);
+    Cosh = float(kernel!(Float1 cosh)).derivative(&["sinh(a) * da"]);
+    Tanh = float(kernel!(Float1 tanh)).finite().derivative(&["(1 - f^2) * da"]);
+    Asinh = float(kernel!(Float1 asinh)).finite().derivative(&["da / sqrt(a^2 + 1)"]);
+    Acosh = float(kernel!(Float1 acosh)).derivative(&["da / sqrt(a^2 - 1)"]);
+    Atanh = float(kernel!(Float1 atanh)).derivative(&["da / (1 - a^2)"]);
+    Degrees = float(kernel!(Float1 degrees)).portable().derivative(&["degrees(da)"]);
+    Radians = float(kernel!(Float1 radians)).portable().finite().derivative(&["radians(da)"]);
 
     // Rounding.
-    Abs = float(kernel!(Float1 abs)).int(kernel!(CheckedInt1 int_abs)).portable().finite();
-    Sign = float(kernel!(Float1 sign)).portable().finite();
+    Abs = float(kernel!(Float1 abs)).int(kernel!(CheckedInt1 int_abs)).portable().finite()
+        .derivative(&["sign(a) * da", "a < 0 ? -da : da", "a / f * da"]);
+    Sign = float(kernel!(Float1 sign)).portable().finite().derivative(FLAT);
     /// `Sign`, but 0 for NaN.
-    SignOrZero = float(kernel!(Float1 sign_or_zero)).portable().finite();
-    Floor = float(kernel!(Float1 floor)).portable().finite();
-    Ceil = float(kernel!(Float1 ceil)).portable().finite();
-    Trunc = float(kernel!(Float1 trunc)).portable().finite();
-    Fract = float(kernel!(Float1 fract)).portable().finite();
-    Round = float(kernel!(Float1 round)).portable().finite();
-    RoundTo = float(kernel!(Float2 round_to)).portable();
-    RoundHalfUp = float(kernel!(Float1 round_half_up)).portable().finite();
-    RoundToHalfUp = float(kernel!(Float2 round_to_half_up)).portable();
-    Even = float(kernel!(Float1 even)).portable().finite();
-    Odd = float(kernel!(Float1 odd)).portable().finite();
-    Float = float(kernel!(Float1 identity)).portable().finite();
-    Int = float(kernel!(FloatToInt truncate_to_int)).int(kernel!(Int1 int_identity)).typed(Typing::ToInt).portable();
+    SignOrZero = float(kernel!(Float1 sign_or_zero)).portable().finite()
+        .derivative(FLAT).standard("abs(a) > 0 ? sign(a) : 0");
+    Floor = float(kernel!(Float1 floor)).portable().finite().derivative(FLAT);
+    Ceil = float(kernel!(Float1 ceil)).portable().finite().derivative(FLAT);
+    Trunc = float(kernel!(Float1 trunc)).portable().finite().derivative(FLAT);
+    Fract = float(kernel!(Float1 fract)).portable().finite().derivative(&["da"]);
+    Round = float(kernel!(Float1 round)).portable().finite().derivative(FLAT);
+    RoundTo = float(kernel!(Float2 round_to)).portable().derivative(FLAT);
+    RoundHalfUp = float(kernel!(Float1 round_half_up)).portable().finite()
+        .derivative(FLAT).standard("a - floor(a) >= 0.5 ? ceil(a) : floor(a)");
+    RoundToHalfUp = float(kernel!(Float2 round_to_half_up)).portable().derivative(FLAT);
+    Even = float(kernel!(Float1 even)).portable().finite().derivative(FLAT);
+    Odd = float(kernel!(Float1 odd)).portable().finite().derivative(FLAT);
+    Float = float(kernel!(Float1 identity)).portable().finite().derivative(&["da"]);
+    Int = float(kernel!(FloatToInt truncate_to_int)).int(kernel!(Int1 int_identity)).typed(Typing::ToInt).portable()
+        .derivative(FLAT);
     /// A number where an int is wanted: a position, or an int parameter.
-    ExactInt = float(kernel!(FloatToInt exact_int)).int(kernel!(Int1 int_identity)).typed(Typing::ToInt).portable();
+    ExactInt = float(kernel!(FloatToInt exact_int)).int(kernel!(Int1 int_identity)).typed(Typing::ToInt).portable()
+        .standard("int(a)");
 
     // Counting.
-    Factorial = float(kernel!(Float1 factorial));
-    TruncatingFactorial = float(kernel!(Float1 truncating_factorial));
-    UnsignedPoleFactorial = float(kernel!(Float1 unsigned_pole_factorial));
-    Gamma = float(kernel!(Float1 gamma));
-    UnsignedPoleGamma = float(kernel!(Float1 unsigned_pole_gamma));
-    Polygamma = float(kernel!(Float2 polygamma));
-    Erf = float(kernel!(Float1 erf)).finite();
-    Combinations = float(kernel!(Float2 combinations)).portable();
-    Permutations = float(kernel!(Float2 permutations)).portable();
+    Factorial = float(kernel!(Float1 factorial)).derivative(&["f * polygamma(0, a + 1) * da"]);
+    TruncatingFactorial = float(kernel!(Float1 truncating_factorial))
+        .derivative(FLAT).standard("a < 0 ? nan : fac(trunc(a))");
+    UnsignedPoleFactorial = float(kernel!(Float1 unsigned_pole_factorial))
+        .derivative(&["f * polygamma(0, a + 1) * da"])
+        .standard("a + 1 >= 171.35 || a + 1 <= 0 && fract(a + 1) == 0 ? inf : fac(a)");
+    Gamma = float(kernel!(Float1 gamma)).derivative(&["f * polygamma(0, a) * da"]);
+    UnsignedPoleGamma = float(kernel!(Float1 unsigned_pole_gamma))
+        .derivative(&["f * polygamma(0, a) * da"])
+        .standard("a >= 171.35 || a <= 0 && fract(a) == 0 ? inf : gamma(a)");
+    Polygamma = float(kernel!(Float2 polygamma)).derivative(&["polygamma(a + 1, b) * db"]);
+    Erf = float(kernel!(Float1 erf)).finite().derivative(&["1.1283791670955126 * exp(-a^2) * da"]);
+    Combinations = float(kernel!(Float2 combinations)).portable().derivative(FLAT);
+    Permutations = float(kernel!(Float2 permutations)).portable().derivative(FLAT);
 
     // Many.
-    Min = MIN.folding(Op::Min, Op::Plus, None);
-    Max = MAX.folding(Op::Max, Op::Plus, None);
+    Min = MIN.folding(Op::Min, Op::Plus, None).derivative(&["a < b ? da : db"]);
+    Max = MAX.folding(Op::Max, Op::Plus, None).derivative(&["a > b ? da : db"]);
     MinOrInfinity = MIN.folding(Op::Min, Op::Plus, Some(f64::INFINITY));
     MaxOrInfinity = MAX.folding(Op::Max, Op::Plus, Some(f64::NEG_INFINITY));
     /// The winner keeps its own type.
@@ -148,23 +176,33 @@ operations! {
     Sum = float(kernel!(Float2 add)).int(kernel!(CheckedInt2 int_add)).folding(Op::Add, Op::Plus, Some(0.0));
     /// The sum, then divided by the count.
     Average = float(kernel!(Float2 add)).folding(Op::Add, Op::Plus, None);
-    Clamp = float(kernel!(Float3 clamp)).int(kernel!(Int3 int_clamp)).portable().finite();
+    Clamp = float(kernel!(Float3 clamp)).int(kernel!(Int3 int_clamp)).portable().finite()
+        .derivative(&["a < min(b, c) ? (b < c ? db : dc) : a > max(b, c) ? (b > c ? db : dc) : da"]);
 
     // Division.
-    Modulo = float(kernel!(Float2 modulo)).int(kernel!(CheckedInt2 int_modulo)).portable().dividing();
-    FloorDivide = float(kernel!(Float2 floor_divide)).int(kernel!(CheckedInt2 int_floor_divide)).portable().dividing();
+    Modulo = float(kernel!(Float2 modulo)).int(kernel!(CheckedInt2 int_modulo)).portable().dividing()
+        .derivative(&["da - floor(a / b) * db"]);
+    FloorDivide = float(kernel!(Float2 floor_divide)).int(kernel!(CheckedInt2 int_floor_divide)).portable().dividing()
+        .derivative(FLAT);
 
     // Tests.
-    IsNan = float(kernel!(FloatTest1 is_nan)).portable();
-    IsFinite = float(kernel!(FloatTest1 is_finite)).portable();
-    IsInfinite = float(kernel!(FloatTest1 is_infinite)).portable();
-    IsNormal = float(kernel!(FloatTest1 is_normal)).portable();
-    IsEven = float(kernel!(FloatTest1 is_even)).int(kernel!(IntTest1 int_is_even)).portable();
-    IsOdd = float(kernel!(FloatTest1 is_odd)).int(kernel!(IntTest1 int_is_odd)).portable();
+    IsNan = float(kernel!(FloatTest1 is_nan)).portable().derivative(FLAT);
+    IsFinite = float(kernel!(FloatTest1 is_finite)).portable().derivative(FLAT);
+    IsInfinite = float(kernel!(FloatTest1 is_infinite)).portable()
+        .derivative(FLAT).standard("abs(float(a)) == inf");
+    IsNormal = float(kernel!(FloatTest1 is_normal)).portable()
+        .derivative(FLAT).standard("is_finite(a) && abs(float(a)) >= 2.2250738585072014e-308");
+    IsEven = float(kernel!(FloatTest1 is_even)).int(kernel!(IntTest1 int_is_even)).portable()
+        .derivative(FLAT);
+    IsOdd = float(kernel!(FloatTest1 is_odd)).int(kernel!(IntTest1 int_is_odd)).portable()
+        .derivative(FLAT);
     /// This and the next two give 1 or 0 for a finite number, and otherwise NaN.
-    IsEvenOrNan = float(kernel!(Float1 is_even_or_nan)).portable().finite();
-    IsOddOrNan = float(kernel!(Float1 is_odd_or_nan)).portable().finite();
-    NotOrNan = float(kernel!(Float1 not_or_nan)).portable().finite();
+    IsEvenOrNan = float(kernel!(Float1 is_even_or_nan)).portable().finite()
+        .derivative(FLAT).standard("is_finite(a) ? float(iseven(a)) : nan");
+    IsOddOrNan = float(kernel!(Float1 is_odd_or_nan)).portable().finite()
+        .derivative(FLAT).standard("is_finite(a) ? float(isodd(a)) : nan");
+    NotOrNan = float(kernel!(Float1 not_or_nan)).portable().finite()
+        .derivative(FLAT).standard("is_finite(a) ? float(!a) : nan");
 
     // Bits.
     ShiftLeft = bits(kernel!(CheckedFloat2 shift_left), kernel!(CheckedInt2 int_shift_left));
@@ -176,19 +214,26 @@ operations! {
     BitXor = bits(kernel!(CheckedFloat2 bit_xor), kernel!(Int2 int_bit_xor));
     BitNot = bits(kernel!(CheckedFloat1 bit_not), kernel!(Int1 int_bit_not));
     /// This and the next six refuse a negative number.
-    NaturalShiftLeft = float(kernel!(CheckedFloat2 natural_shift_left)).portable().finite();
-    NaturalShiftRight = float(kernel!(CheckedFloat2 natural_shift_right)).portable().finite();
-    NaturalSignedShiftLeft = float(kernel!(CheckedFloat2 natural_signed_shift_left)).portable().finite();
-    NaturalSignedShiftRight = float(kernel!(CheckedFloat2 natural_signed_shift_right)).portable().finite();
-    NaturalAnd = float(kernel!(CheckedFloat2 natural_and)).portable().finite();
-    NaturalOr = float(kernel!(CheckedFloat2 natural_or)).portable().finite();
-    NaturalXor = float(kernel!(CheckedFloat2 natural_xor)).portable().finite();
-    IntAnd = ints_only(kernel!(Int2 int_bit_and));
-    IntOr = ints_only(kernel!(Int2 int_bit_or));
-    IntXor = ints_only(kernel!(Int2 int_bit_xor));
-    IntNot = ints_only(kernel!(Int1 int_bit_not));
+    NaturalShiftLeft = float(kernel!(CheckedFloat2 natural_shift_left)).portable().finite()
+        .standard("a << b");
+    NaturalShiftRight = float(kernel!(CheckedFloat2 natural_shift_right)).portable().finite()
+        .standard("a >> b");
+    NaturalSignedShiftLeft = float(kernel!(CheckedFloat2 natural_signed_shift_left)).portable().finite()
+        .standard("bitlshift(a, b)");
+    NaturalSignedShiftRight = float(kernel!(CheckedFloat2 natural_signed_shift_right)).portable().finite()
+        .standard("bitrshift(a, b)");
+    NaturalAnd = float(kernel!(CheckedFloat2 natural_and)).portable().finite()
+        .standard("bitand(a, b)");
+    NaturalOr = float(kernel!(CheckedFloat2 natural_or)).portable().finite()
+        .standard("bitor(a, b)");
+    NaturalXor = float(kernel!(CheckedFloat2 natural_xor)).portable().finite()
+        .standard("bitxor(a, b)");
+    IntAnd = ints_only(kernel!(Int2 int_bit_and)).standard("bitand(a, b)");
+    IntOr = ints_only(kernel!(Int2 int_bit_or)).standard("bitor(a, b)");
+    IntXor = ints_only(kernel!(Int2 int_bit_xor)).standard("bitxor(a, b)");
+    IntNot = ints_only(kernel!(Int1 int_bit_not)).standard("bitnot(a)");
     IntWrappingShiftLeft = ints_only(kernel!(CheckedInt2 int_wrapping_shift_left));
-    IntShiftRight = ints_only(kernel!(CheckedInt2 int_shift_right));
+    IntShiftRight = ints_only(kernel!(CheckedInt2 int_shift_right)).standard("a >> b");
 
     // Chance.
     Random = float(kernel!(Float0 random)).finite().impure();
@@ -201,22 +246,29 @@ operations! {
     /// Like `List`, but every list gives its items.
     Flatten = variadic(general::flatten, &[(&[ANY], LIST)]);
     Index = fixed(general::index, &[(&[LIST, NUMBER], ANY), (&[STRING, NUMBER], STRING)]);
-    TruncatingIndex = fixed(general::truncating_index, &[(&[LIST, NUMBER], ANY), (&[STRING, NUMBER], STRING)]);
+    TruncatingIndex = fixed(general::truncating_index, &[(&[LIST, NUMBER], ANY), (&[STRING, NUMBER], STRING)])
+        .standard("a[trunc(b)]");
     /// What the optimiser puts before a choice among items: the index, if it is below the length.
     BoundedIndex = ints_only(kernel!(CheckedInt2 int_bounded_index));
-    In = fixed(general::is_in, &[(&[ANY, LIST], Types::BOOL), (&[STRING, STRING], Types::BOOL)]);
-    InList = fixed(general::is_in, &[(&[ANY, LIST], Types::BOOL)]);
-    Contains = fixed(general::contains, &[(&[LIST, ANY], Types::BOOL), (&[STRING, STRING], Types::BOOL)]);
-    ListContains = fixed(general::contains, &[(&[LIST, SCALAR], Types::BOOL)]);
-    ContainsAny = fixed(general::contains_any, &[(&[LIST, LIST], Types::BOOL)]);
-    IndexOf = fixed(general::index_of, &[(&[LIST, ANY], Types::INT), (&[STRING, STRING], Types::INT)]);
+    In = fixed(general::is_in, &[(&[ANY, LIST], Types::BOOL), (&[STRING, STRING], Types::BOOL)])
+        .derivative(FLAT);
+    InList = fixed(general::is_in, &[(&[ANY, LIST], Types::BOOL)])
+        .derivative(FLAT).standard("a in b");
+    Contains = fixed(general::contains, &[(&[LIST, ANY], Types::BOOL), (&[STRING, STRING], Types::BOOL)])
+        .derivative(FLAT);
+    ListContains = fixed(general::contains, &[(&[LIST, SCALAR], Types::BOOL)])
+        .derivative(FLAT).standard("contains(a, b)");
+    ContainsAny = fixed(general::contains_any, &[(&[LIST, LIST], Types::BOOL)]).derivative(FLAT);
+    IndexOf = fixed(general::index_of, &[(&[LIST, ANY], Types::INT), (&[STRING, STRING], Types::INT)])
+        .derivative(FLAT);
     /// `IndexOf` with the item first.
-    IndexIn = fixed(general::index_in, &[(&[ANY, LIST], Types::INT), (&[STRING, STRING], Types::INT)]);
-    Length = fixed(general::length, &[(&[SEQUENCE], Types::INT)]);
+    IndexIn = fixed(general::index_in, &[(&[ANY, LIST], Types::INT), (&[STRING, STRING], Types::INT)])
+        .derivative(FLAT).standard("index_of(b, a)");
+    Length = fixed(general::length, &[(&[SEQUENCE], Types::INT)]).derivative(FLAT);
     /// `Length`, where a number or bool counts as its text.
-    LengthOfAny = fixed(general::length, &[(&[SCALAR.or(LIST)], Types::INT)]);
+    LengthOfAny = fixed(general::length, &[(&[SCALAR.or(LIST)], Types::INT)]).derivative(FLAT);
     /// What guards a `&[f64]` parameter of a definition: the list, with every item a float.
-    FloatList = fixed(general::float_list, &[(&[LIST], LIST)]);
+    FloatList = fixed(general::float_list, &[(&[LIST], LIST)]).derivative(&["da"]);
 
     // Text.
     Substring = fixed(general::substring, &[(&[STRING, NUMBER, NUMBER], STRING)]);
@@ -229,10 +281,10 @@ operations! {
     ConcatOrMerge = fixed(general::concat_or_merge, &[(&[SCALAR, SCALAR], STRING), (&[LIST, LIST], LIST)]);
     Str = fixed(general::concat, &[(&[ANY], STRING)]);
     /// What guards a `&str` parameter of a definition.
-    SameString = fixed(general::first, &[(&[STRING], STRING)]);
+    SameString = fixed(general::first, &[(&[STRING], STRING)]).standard("a");
     Join = fixed(general::join, &[(&[LIST, STRING], STRING)]);
     /// `Join` with the separator first.
-    JoinWith = fixed(general::join_with, &[(&[STRING, LIST], STRING)]);
+    JoinWith = fixed(general::join_with, &[(&[STRING, LIST], STRING)]).standard("join(b, a)");
     TypeOf = fixed(general::type_of, &[(&[ANY], STRING)]);
 }
 
@@ -241,7 +293,18 @@ const MAX: Row = float(kernel!(Float2 max)).int(kernel!(Int2 int_max)).portable(
 
 const fn row(arity: Arity, typing: Typing) -> Row {
     let (is_pure, is_portable, stays_finite, divides) = (true, false, false, false);
-    Row { arity, typing, float: None, int: None, is_pure, is_portable, stays_finite, divides }
+    Row {
+        arity,
+        typing,
+        float: None,
+        int: None,
+        is_pure,
+        is_portable,
+        stays_finite,
+        divides,
+        derivative: &[],
+        standard: None,
+    }
 }
 
 const fn float(kernel: Kernel) -> Row {
@@ -257,7 +320,7 @@ const fn bits(on_floats: Kernel, on_ints: Kernel) -> Row {
 }
 
 const fn order(on_floats: Kernel, on_ints: Kernel) -> Row {
-    float(on_floats).int(on_ints).typed(Typing::Order).portable()
+    float(on_floats).int(on_ints).typed(Typing::Order).portable().derivative(FLAT)
 }
 
 const fn fixed(function: General, signatures: &'static [(&'static [Types], Types)]) -> Row {
@@ -299,6 +362,14 @@ impl Row {
 
     const fn dividing(self) -> Self {
         Self { divides: true, ..self }
+    }
+
+    const fn derivative(self, templates: &'static [&'static str]) -> Self {
+        Self { derivative: templates, ..self }
+    }
+
+    const fn standard(self, template: &'static str) -> Self {
+        Self { standard: Some(template), ..self }
     }
 
     const fn impure(self) -> Self {

@@ -1,23 +1,27 @@
-//! Replaces each call to a definition with its body, so that later passes never see one.
+//! Replaces each call to a definition with its body, and each `derivative` with its result, so
+//! that later passes never see one.
 
 use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use crate::algebra::expand_derivatives;
 use crate::definitions::Definition;
 use crate::dialect::Numbers;
 use crate::ops::Op;
 use crate::span::Span;
-use crate::tree::{Callee, Kind, Nodes, Spelling, Tree};
+use crate::tree::{Callee, Kind, Nodes, Tree};
 use crate::{Error, Limit, Value};
 
 #[inline]
 pub fn expand(tree: &mut Tree) -> Result<(), Error> {
-    if tree.callees.iter().any(|callee| matches!(callee, Callee::Defined(_))) {
-        expand_definitions(tree)
-    } else {
-        Ok(())
+    if tree.is_plain_arithmetic {
+        return Ok(());
     }
+    if tree.callees.iter().any(|callee| matches!(callee, Callee::Defined(_))) {
+        expand_definitions(tree)?;
+    }
+    expand_derivatives(tree)
 }
 
 fn expand_definitions(tree: &mut Tree) -> Result<(), Error> {
@@ -45,15 +49,11 @@ fn expand_definitions(tree: &mut Tree) -> Result<(), Error> {
             None => tree.nodes.push(node.kind, node.span),
         }
         if let Some(op) = conversion {
-            tree.nodes.push(unary(op), node.span);
+            tree.nodes.push(Kind::operator(op, 1), node.span);
         }
     }
     tree.written = Some(written);
     Ok(())
-}
-
-fn unary(op: Op) -> Kind {
-    Kind::Apply { op, spelling: Spelling::Operator, count: 1 }
 }
 
 fn definition_called(tree: &Tree, kind: Kind) -> Option<Arc<Definition>> {
@@ -74,8 +74,7 @@ fn push_body(tree: &mut Tree, definition: &Definition, call: Span) {
     let names = definition.parameters.iter().map(|parameter| parameter.name.as_str());
     for name in names.chain(body.locals.iter().map(|&local| body.spelling(local))) {
         // A long name, copied for each of many calls, would outgrow the formula.
-        let spelling = tree.add_spelling(&name[..name.floor_char_boundary(32)]);
-        tree.locals.push(spelling);
+        tree.add_local(&name[..name.floor_char_boundary(32)]);
     }
 
     for node in body.nodes.iter() {
@@ -108,6 +107,6 @@ fn push_body(tree: &mut Tree, definition: &Definition, call: Span) {
     }
     // A whole constant does not stay one through a call.
     if tree.nodes[tree.nodes.root()].is_whole {
-        tree.nodes.push(unary(Op::Float), call);
+        tree.nodes.push(Kind::operator(Op::Float, 1), call);
     }
 }

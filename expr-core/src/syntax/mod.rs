@@ -16,6 +16,7 @@ pub use mistakes::unknown_late_function;
 pub use names::Function;
 pub use token::Symbol;
 pub(crate) use {
+    expand::expand,
     lexer::Lexer,
     mistakes::unexpected,
     parser::binding,

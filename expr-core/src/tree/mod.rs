@@ -59,6 +59,25 @@ pub enum Kind {
 
 impl Kind {
     #[inline]
+    pub fn operator(op: Op, count: u32) -> Self {
+        Self::Apply { op, spelling: Spelling::Operator, count }
+    }
+
+    /// Whether it makes a whole constant of whole constants.
+    #[inline]
+    pub fn keeps_wholes(self) -> bool {
+        use Op::{Add, Multiply, Negate, Plus, Remainder, Subtract};
+        matches!(
+            self,
+            Self::Apply {
+                op: Add | Subtract | Multiply | Remainder | Negate | Plus,
+                spelling: Spelling::Operator,
+                ..
+            }
+        )
+    }
+
+    #[inline]
     pub fn child_count(self) -> usize {
         match self {
             Self::Let(_) => 2,
@@ -121,6 +140,17 @@ pub enum Callee {
     Defined(Arc<Definition>),
     /// Left for the scope, under this name.
     Late(Arc<str>),
+}
+
+impl Callee {
+    pub fn is_same(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Host(a), Self::Host(b)) => Arc::ptr_eq(a, b),
+            (Self::Defined(a), Self::Defined(b)) => Arc::ptr_eq(a, b),
+            (Self::Late(a), Self::Late(b)) => a == b,
+            _ => false,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -204,6 +234,16 @@ impl Tree {
         let start = self.text.len();
         self.text.push_str(spelling);
         Span::new(start, self.text.len())
+    }
+
+    pub fn add_local(&mut self, name: &str) -> u32 {
+        let spelling = self.add_spelling(name);
+        self.locals.push(spelling);
+        self.locals.len() as u32 - 1
+    }
+
+    pub fn local_name(&self, local: u32) -> &str {
+        self.spelling(self.locals[local as usize])
     }
 
     pub fn add_literal(&mut self, value: Value) -> Kind {

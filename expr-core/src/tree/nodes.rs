@@ -29,14 +29,7 @@ impl Nodes {
     #[inline]
     pub fn push(&mut self, kind: Kind, span: Span) {
         let at = self.0.len();
-        let mut is_whole = match kind {
-            Kind::Whole(_) => true,
-            Kind::Apply { op, spelling: super::Spelling::Operator, .. } => matches!(
-                op,
-                Op::Add | Op::Subtract | Op::Multiply | Op::Remainder | Op::Negate | Op::Plus
-            ),
-            _ => false,
-        };
+        let mut is_whole = matches!(kind, Kind::Whole(_)) || kind.keeps_wholes();
         let count = kind.child_count();
         let (mut start, mut next_size) = (at, 0);
         for position in (0..count).rev() {
@@ -98,6 +91,12 @@ impl Nodes {
     pub fn gate_owner(&self, at: usize) -> usize {
         let last = at + self.0[at].skip as usize;
         if self.0[at].gate == Gate::Then { last + self.0[last].skip as usize + 1 } else { last + 1 }
+    }
+
+    /// The local whose value the node is.
+    pub fn local_bound_to(&self, at: usize) -> Option<u32> {
+        let owner = (self.0[at].gate == Gate::Bind).then(|| self.gate_owner(at))?;
+        if let Kind::Let(local) = self.0[owner].kind { Some(local) } else { None }
     }
 
     /// The children that are whole constants, by position, with their exact values.

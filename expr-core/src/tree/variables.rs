@@ -1,6 +1,7 @@
 //! The names that a formula needs from outside.
 
 use alloc::collections::BTreeSet;
+use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -61,6 +62,15 @@ impl Tree {
         calls.sort_unstable();
         let mut seen = BTreeSet::new();
         calls.into_iter().map(|call| call.2).filter(move |&name| seen.insert(name))
+    }
+
+    /// The [keys](crate::Dialect::key) of the names that are assigned to.
+    pub fn assigned_names(&self) -> BTreeSet<String> {
+        let assigned = self.nodes.iter().filter_map(|node| match node.kind {
+            Kind::Assign(name) => Some(self.dialect.key(self.name(name))),
+            _ => None,
+        });
+        assigned.collect()
     }
 
     /// The variables in order of first appearance, without the constants.

@@ -1,0 +1,245 @@
+//! Symbolic derivatives, as a method and as the built-in `derivative(f, x)`.
+//!
+//! This file reads a tree into terms with its locals resolved, `rules` differentiates them, and
+//! `tidy` builds the result without `* 1` or `+ 0`.
+
+mod rules;
+mod tidy;
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::emit::emit;
+use super::reread::reread;
+use super::sharing::{Origins, Sharing};
+use super::terms::{Id, Terms, is_lazy};
+use super::{is_derivative, unsupported};
+use crate::check::shape::Shape;
+use crate::dialect::Numbers;
+use crate::ops::Op;
+use crate::tree::{Kind, Nodes, Tree};
+use crate::types::Types;
+use crate::{Error, Value};
+use rules::{Slope, Variable};
+
+pub fn derivative(tree: &Tree, variable: &str) -> Result<Tree, Error> {
+    let mut reader = Differentiator::new(tree);
+    let variable = Variable::Named(reader.keys.get(&tree.dialect.key(variable)).copied());
+    let (places, mut stack) = (places(&tree.nodes, true), Vec::new());
+    for (at, node) in tree.nodes.iter().enumerate() {
+        let kind = match node.kind {
+            // Were the constant replaced later, the result would not be its derivative.
+            Kind::Variable { name, or_constant: true }
+                if variable != reader.named(name)
+                    && !reader.assigned.contains_key(&reader.identities[name as usize]) =>
+            {
+                Kind::Constant(name)
+            }
+            kind => kind,
+        };
+        reader.read(at, kind, places[at], &mut stack)?;
+    }
+    let mut root = reader.differentiate(stack[0], variable)?;
+    if let Some(Value::Int(n)) = reader.terms[root].value {
+        root = reader.terms.float(n as f64);
+    }
+    let sharing = Sharing::new(&reader.terms, root, &reader.origins);
+    reread(reader.terms, root, Some(sharing))
+}
+
+/// Replaces each call to `derivative` among the nodes, whose definitions are already expanded.
+pub fn expand_derivatives(tree: &mut Tree) -> Result<(), Error> {
+    if !tree.nodes.iter().any(|node| is_derivative(node.kind)) {
+        return Ok(());
+    }
+    let mut reader = Differentiator::new(tree);
+    reader.terms.is_for_printing = false;
+    let (places, mut stack, mut nodes) = (places(&tree.nodes, false), Vec::new(), Nodes::default());
+    for (at, node) in tree.nodes.iter().enumerate() {
+        reader.read(at, node.kind, places[at], &mut stack)?;
+        if places[at].is_inside {
+            continue;
+        }
+        if is_derivative(node.kind) {
+            let root = stack[stack.len() - 1];
+            let sharing = Sharing::new(&reader.terms, root, &reader.origins);
+            emit(&mut reader.terms, root, Some(sharing), &mut nodes)?;
+            // A whole constant does not stay one through a call.
+            if nodes[nodes.root()].is_whole {
+                nodes.push(Kind::operator(Op::Float, 1), node.span);
+            }
+        } else {
+            nodes.push(node.kind, node.span);
+        }
+        if let Kind::Let(local) = node.kind {
+            reader.origins.outer_locals.remove(&local);
+        }
+        reader.origins.outer_locals.extend(tree.nodes.local_bound_to(at));
+        reader.origins.first_inside = reader.terms.count();
+    }
+    if let Some(node) = nodes.get(tree.limits.get(crate::Limit::Nodes)) {
+        return Err(Error::limit(crate::Limit::Nodes, &tree.limits).at(node.span));
+    }
+    let mut expanded = reader.terms.tree;
+    let before = core::mem::replace(&mut expanded.nodes, nodes);
+    expanded.written.get_or_insert(before);
+    *tree = expanded;
+    Ok(())
+}
+
+#[derive(Clone, Copy)]
+struct Place {
+    /// Whether the node is part of what is differentiated.
+    is_inside: bool,
+    /// Whether it may not run when that does.
+    is_conditional: bool,
+}
+
+fn places(nodes: &Nodes, root_is_inside: bool) -> Vec<Place> {
+    let mut places = vec![Place { is_inside: root_is_inside, is_conditional: false }; nodes.len()];
+    for (at, node) in nodes.iter().enumerate().rev() {
+        let mut place = places[at];
+        if is_derivative(node.kind) && !place.is_inside {
+            place = Place { is_inside: true, is_conditional: false };
+        }
+        for (position, child) in nodes.children_backwards(at) {
+            let is_conditional = place.is_conditional || is_lazy(node.kind, position);
+            places[child] = Place { is_conditional, ..place };
+        }
+    }
+    places
+}
+
+struct Differentiator<'a> {
+    tree: &'a Tree,
+    terms: Terms,
+    origins: Origins,
+    /// For each name, the first that is the same variable, which under `ignore_case` may be
+    /// another; and that first name by its key.
+    identities: Vec<u32>,
+    keys: BTreeMap<String, u32>,
+    /// One term for each variable, so that equal factors can be told by their ids.
+    reads: BTreeMap<(u32, bool), Id>,
+    assigned: BTreeMap<u32, Id>,
+    locals: Vec<Id>,
+    /// The locals that some call differentiates by.
+    chosen_locals: BTreeSet<u32>,
+    slopes: BTreeMap<(Variable, Id), Slope>,
+}
+
+impl<'a> Differentiator<'a> {
+    fn new(tree: &'a Tree) -> Self {
+        let mut keys = BTreeMap::new();
+        let identity = |name| *keys.entry(tree.dialect.key(tree.name(name))).or_insert(name);
+        let identities = (0..tree.names.len() as u32).map(identity).collect();
+        let chosen_locals = tree.nodes.windows(2).filter_map(|pair| match pair[0].kind {
+            Kind::Local(local) if is_derivative(pair[1].kind) => Some(local),
+            _ => None,
+        });
+        Self {
+            tree,
+            terms: Terms::new(tree, tree.grammar()),
+            origins: Origins::default(),
+            identities,
+            keys,
+            reads: BTreeMap::new(),
+            assigned: BTreeMap::new(),
+            locals: vec![0; tree.locals.len()],
+            chosen_locals: chosen_locals.collect(),
+            slopes: BTreeMap::new(),
+        }
+    }
+
+    fn named(&self, name: u32) -> Variable {
+        Variable::Named(Some(self.identities[name as usize]))
+    }
+
+    /// Replaces the terms of a node's operands, which are on top of the stack, with its own.
+    fn read(
+        &mut self,
+        at: usize,
+        kind: Kind,
+        place: Place,
+        stack: &mut Vec<Id>,
+    ) -> Result<(), Error> {
+        let (tree, first_new) = (self.tree, self.terms.count());
+        let operands = stack.split_off(stack.len() - kind.child_count());
+        self.terms.span = tree.nodes[at].span;
+        let id = match (kind, &operands[..]) {
+            (Kind::Variable { name, or_constant }, _) => {
+                let assigned = self.assigned.get(&self.identities[name as usize]).copied();
+                let read = self.reads.entry((name, or_constant));
+                assigned.unwrap_or_else(|| {
+                    *read.or_insert_with(|| self.terms.leaf(kind, Shape::UNKNOWN))
+                })
+            }
+            (Kind::Local(local), _) => self.locals[local as usize],
+            (Kind::Let(_) | Kind::Apply { op: Op::Last, .. }, &[.., last]) => self.terms.held(last),
+            (Kind::Assign(_), _) if place.is_conditional => {
+                let reason = "an assignment that may not run cannot be differentiated";
+                return Err(tree.blame(at, unsupported(reason)));
+            }
+            (Kind::Assign(name), &[value]) => {
+                self.assigned.insert(self.identities[name as usize], value);
+                if self.terms.rules.assignment_keeps_type {
+                    self.terms.push(Kind::Empty, &[])
+                } else {
+                    value
+                }
+            }
+            (Kind::Apply { op: Op::Derivative, .. }, &[function, _]) => {
+                let variable = match tree.nodes[at - 1].kind {
+                    Kind::Variable { name, .. } => self.named(name),
+                    Kind::Local(local) => Variable::Local(local),
+                    _ => {
+                        let error =
+                            unsupported("the second argument of `derivative` must be a variable");
+                        return Err(
+                            tree.blame(at - 1, error.with_hint("write `derivative(x^2, x)`"))
+                        );
+                    }
+                };
+                let slope = self.differentiate(function, variable)?;
+                self.terms.held(slope)
+            }
+            (Kind::Apply { op, .. }, &[argument])
+                if let Some(id) = self.converted(op, argument) =>
+            {
+                id
+            }
+            _ => self.terms.copy(kind, &operands),
+        };
+        if id >= first_new && !place.is_conditional {
+            self.origins.unconditional.insert(id);
+        }
+        if let Some(local) = tree.nodes.local_bound_to(at) {
+            let mut value = self.terms.held(id);
+            // A local stays a term of its own only where it must be told from its value.
+            if !place.is_inside || self.chosen_locals.contains(&local) {
+                value = self.terms.push(Kind::Local(local), &[value]);
+            }
+            self.origins.names.entry(value).or_insert_with(|| tree.local_name(local).into());
+            self.locals[local as usize] = value;
+        }
+        stack.push(id);
+        Ok(())
+    }
+
+    /// The conversions that an expanded definition puts on its arguments have no text, and most
+    /// change no number.
+    fn converted(&mut self, op: Op, argument: Id) -> Option<Id> {
+        let terms = &mut self.terms;
+        let is_typed = terms.rules.numbers == Numbers::Typed;
+        match op {
+            _ if !terms.is_for_printing => None,
+            Op::Float if is_typed || terms.types(argument) == Types::BOOL => {
+                Some(terms.as_float(argument))
+            }
+            Op::Float | Op::FloatList => Some(terms.held(argument)),
+            Op::ExactInt if !terms.can_spell(Op::Int, 1) => Some(argument),
+            _ => None,
+        }
+    }
+}

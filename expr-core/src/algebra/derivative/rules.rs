@@ -1,0 +1,249 @@
+//! The derivative of each term from those of its operands. Most rules are in the operation table;
+//! those here are for branches, lists and any number of operands.
+
+use alloc::format;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::Differentiator;
+use crate::algebra::templates::OPERANDS;
+use crate::algebra::terms::{Id, Terms};
+use crate::algebra::unsupported;
+use crate::error::Printable;
+use crate::ops::{FLAT, Op, Typing};
+use crate::tree::{Kind, Tree};
+use crate::{Error, Limit, Type};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Variable {
+    /// `None` is a name that the formula does not use.
+    Named(Option<u32>),
+    Local(u32),
+}
+
+#[derive(Clone, Copy)]
+pub struct Slope {
+    id: Id,
+    /// Whether it is 0, or a list of zeros.
+    is_zero: bool,
+}
+
+impl Differentiator<'_> {
+    pub(super) fn differentiate(&mut self, function: Id, variable: Variable) -> Result<Id, Error> {
+        // Some terms are made only to be dropped, so the emitter has the last word on the limit.
+        let most_work = self.tree.limits.get(Limit::Nodes) + self.tree.nodes.len() + 1024;
+        let (call, zero) = (self.terms.span, self.terms.whole(0));
+        let mut pending = vec![(function, false)];
+        while let Some((id, has_operands_done)) = pending.pop() {
+            if self.slopes.contains_key(&(variable, id)) {
+                continue;
+            }
+            let operands = self.varying_operands(id, variable);
+            if !has_operands_done {
+                pending.push((id, true));
+                pending.extend(operands.iter().rev().map(|&operand| (operand, false)));
+                continue;
+            }
+            let slopes: Vec<_> =
+                operands.iter().map(|&operand| self.slopes[&(variable, operand)]).collect();
+            self.terms.span = self.terms[id].span;
+            let slope = self.slope(id, variable, &operands, &slopes, zero)?;
+            self.inherit(id, slope.id);
+            self.slopes.insert((variable, id), slope);
+            if self.terms.count().max(self.slopes.len()) > most_work {
+                let error = Error::limit(Limit::Nodes, &self.tree.limits);
+                return Err(error.at(call).in_text(self.tree.source()));
+            }
+        }
+        self.terms.span = call;
+        Ok(self.slopes[&(variable, function)].id)
+    }
+
+    fn is_the_variable(&self, id: Id, variable: Variable) -> bool {
+        match self.terms[id].kind {
+            Kind::Variable { name, .. } => self.named(name) == variable,
+            Kind::Local(local) => Variable::Local(local) == variable,
+            _ => false,
+        }
+    }
+
+    /// The operands whose derivatives the term's own needs.
+    fn varying_operands(&self, id: Id, variable: Variable) -> Vec<Id> {
+        let (terms, operands) = (&self.terms, self.terms.operands(id));
+        match (terms.op(id), operands) {
+            _ if self.is_the_variable(id, variable) => Vec::new(),
+            (Some(op), _) if op.row().derivative == FLAT => Vec::new(),
+            (Some(Op::If), _) => operands[1..].to_vec(),
+            (Some(Op::Ifs), _) => operands.iter().copied().skip(1).step_by(2).collect(),
+            (Some(Op::Index | Op::TruncatingIndex), _) => operands[..1].to_vec(),
+            (Some(op), &[mut only]) if matches!(op.row().typing, Typing::Fold { .. }) => {
+                let written = only;
+                while let (Kind::Local(_), &[value]) = (terms[only].kind, terms.operands(only))
+                    && !self.is_the_variable(only, variable)
+                {
+                    only = value;
+                }
+                if terms.op(only) == Some(Op::List) {
+                    terms.operands(only).to_vec()
+                } else {
+                    vec![written]
+                }
+            }
+            _ => operands.to_vec(),
+        }
+    }
+
+    /// The derivative of the local `u` is `du`, and may run where `u` may.
+    fn inherit(&mut self, id: Id, slope: Id) {
+        const LONGEST_NAME: usize = 32;
+        let origins = &mut self.origins;
+        if slope < id {
+            return;
+        }
+        if let Some(name) = origins.names.get(&id).filter(|name| name.len() < LONGEST_NAME) {
+            let name = format!("d{name}");
+            origins.names.entry(slope).or_insert(name);
+        }
+        // Under `strict` a derivative can be a fault where its function is not: `sqrt(0)`.
+        if !self.terms.rules.strict && origins.unconditional.contains(&id) {
+            origins.unconditional.insert(slope);
+        }
+    }
+
+    fn slope(
+        &mut self,
+        id: Id,
+        variable: Variable,
+        operands: &[Id],
+        slopes: &[Slope],
+        zero: Id,
+    ) -> Result<Slope, Error> {
+        if self.is_the_variable(id, variable) {
+            return Ok(Slope { id: self.terms.whole(1), is_zero: false });
+        }
+        let is_zero = slopes.iter().all(|slope| slope.is_zero);
+        let ids: Vec<Id> = slopes.iter().map(|slope| slope.id).collect();
+        // A variable that is differentiated by is a number; any other may be a list.
+        let may_be_list = |&operand: &Id| {
+            self.terms.types(operand).has(Type::List) && !self.is_the_variable(operand, variable)
+        };
+        let (first_may_be_list, any_may_be_list) =
+            (operands.first().is_some_and(may_be_list), operands.iter().any(may_be_list));
+        let (kind, terms) = (self.terms[id].kind, &mut self.terms);
+        let result = match kind {
+            Kind::Local(_) => return Ok(slopes[0]),
+            Kind::Apply { op: Op::List, .. } => Some(terms.push(kind, &ids)),
+            Kind::Apply { op: Op::Append, .. } if !first_may_be_list => {
+                Some(terms.push(kind, &ids))
+            }
+            Kind::Apply { op: Op::Flatten, .. } if !any_may_be_list => Some(terms.push(kind, &ids)),
+            Kind::Apply { op: Op::If | Op::Ifs, .. } => Some(terms.choice(id, &ids)),
+            _ if is_zero => Some(zero),
+            Kind::Apply { op: Op::Index | Op::TruncatingIndex, .. } => {
+                Some(terms.push(kind, &[ids[0], terms.operands(id)[1]]))
+            }
+            Kind::Apply { op: op @ (Op::Sum | Op::Average), .. }
+                if first_may_be_list && ids.len() == 1 =>
+            {
+                Some(terms.apply(op, &ids))
+            }
+            Kind::Apply { op, .. } if let Typing::Fold { step, .. } = op.row().typing => {
+                let is_opaque_list = first_may_be_list && ids.len() == 1;
+                (!is_opaque_list).then(|| terms.fold(id, op, step, operands, &ids)).flatten()
+            }
+            Kind::Apply { op, .. } => terms.by_template(id, op, operands, &ids),
+            Kind::Call { callee, .. } => {
+                let name = Printable(terms.tree.callee_name(callee));
+                let error = unsupported(format!("the derivative of `{name}` is not known"));
+                return Err(terms.blame(
+                    id,
+                    error.with_hint(
+                        "a function written as a formula, in a definition, can be differentiated",
+                    ),
+                ));
+            }
+            _ => None,
+        };
+        let result =
+            result.ok_or_else(|| terms.blame(id, unsupported("this has no derivative")))?;
+        Ok(Slope { id: result, is_zero: is_zero || terms.number(result) == Some(0.0) })
+    }
+}
+
+impl Terms {
+    /// The first of the row's templates that the dialect can write, or else the last.
+    fn by_template(&mut self, id: Id, op: Op, operands: &[Id], slopes: &[Id]) -> Option<Id> {
+        let mut names = vec![("f", id)];
+        names.extend(OPERANDS.into_iter().zip(operands.iter().copied()));
+        names.extend(["da", "db", "dc"].into_iter().zip(slopes.iter().copied()));
+        let (last, others) = op.row().derivative.split_last()?;
+        let text = others.iter().find(|text| {
+            let template = self.template(text);
+            self.can_spell_all(&template)
+        });
+        let template = self.template(text.unwrap_or(last));
+        self.fill(&template, &names, |terms, op, _, operands| terms.tidy(op, operands))
+    }
+
+    fn can_spell_all(&self, template: &Tree) -> bool {
+        template.nodes.iter().all(|node| match node.kind {
+            Kind::Apply { op, count, .. } => self.can_spell(self.native(op), count as usize),
+            _ => true,
+        })
+    }
+
+    /// The same conditions, with the derivatives of the branches.
+    fn choice(&mut self, id: Id, slopes: &[Id]) -> Id {
+        if slopes.iter().all(|&slope| self.is_equal(slope, slopes[0])) {
+            return slopes[0];
+        }
+        let mut operands = self.operands(id).to_vec();
+        let step = if self.op(id) == Some(Op::If) { 1 } else { 2 };
+        operands[1..]
+            .iter_mut()
+            .step_by(step)
+            .zip(slopes)
+            .for_each(|(branch, &slope)| *branch = slope);
+        self.push(self[id].kind, &operands)
+    }
+
+    fn fold(&mut self, id: Id, op: Op, step: Op, items: &[Id], slopes: &[Id]) -> Option<Id> {
+        let pairs = items.iter().copied().zip(slopes.iter().copied());
+        let total = |terms: &mut Self, parts: &[Id]| {
+            parts.iter().copied().reduce(|sum, part| terms.tidy(Op::Add, &[sum, part]))
+        };
+        match (op, step) {
+            (Op::Sum, _) => total(self, slopes),
+            (Op::Average, _) => {
+                let operands = [total(self, slopes)?, self.whole(items.len() as i64)];
+                Some(self.tidy(Op::Divide, &operands))
+            }
+            (Op::Hypot, _) => {
+                let parts: Vec<_> =
+                    pairs.map(|pair| self.tidy(Op::Multiply, &<[Id; 2]>::from(pair))).collect();
+                let sum = total(self, &parts)?;
+                Some(self.tidy(Op::Divide, &[sum, id]))
+            }
+            _ if items.len() == 1 => Some(slopes[0]),
+            _ if items.len() == 2 => self.by_template(id, step, items, slopes),
+            _ => {
+                // The first item that is as good as the result.
+                let wins = if step == Op::Min { Op::LessOrEqual } else { Op::GreaterOrEqual };
+                let mut operands = Vec::new();
+                for (item, slope) in pairs {
+                    operands.extend([self.apply(wins, &[item, id]), slope]);
+                }
+                if self.can_spell(Op::Ifs, operands.len()) {
+                    operands.push(self.float(f64::NAN));
+                    return Some(self.apply(Op::Ifs, &operands));
+                }
+                let (&[_, last], others) = operands.as_chunks().0.split_last()?;
+                Some(
+                    others.iter().rfold(last, |rest, &[wins, slope]| {
+                        self.tidy(Op::If, &[wins, slope, rest])
+                    }),
+                )
+            }
+        }
+    }
+}

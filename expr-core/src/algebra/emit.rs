@@ -1,0 +1,218 @@
+//! Terms to nodes: each operation gets its spelling, and each local a name that hides no other.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::format;
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::sharing::Sharing;
+use super::terms::{Id, Terms, is_lazy};
+use super::{notation, unsupported};
+use crate::dialect::{Numbers, Switch};
+use crate::ops::{Op, Typing};
+use crate::registry::fold_case;
+use crate::tree::{Kind, Nodes};
+use crate::{Dialect, Error, Limit, Type, Value};
+
+enum Step {
+    /// A term that may not run, or the root: shared terms are bound around it.
+    Branch(Id),
+    Term {
+        id: Id,
+        may_be_whole: bool,
+    },
+    /// The node of a term whose operands are done.
+    Node(Id, Kind),
+    /// The term just emitted becomes a local.
+    Bind(Id),
+    Unbind(Id),
+    /// The same, for a term that is itself a `let`.
+    Open(u32),
+    Close(Id, u32),
+}
+
+struct Emitter<'a, 'b> {
+    terms: &'a mut Terms,
+    nodes: &'a mut Nodes,
+    sharing: Option<Sharing<'b>>,
+    steps: Vec<Step>,
+    /// The new local that stands for each of the terms' own.
+    renamed: BTreeMap<u32, u32>,
+    /// In lower case: the names of variables, and of the locals in scope.
+    taken: BTreeSet<String>,
+    suffixes: BTreeMap<String, usize>,
+}
+
+/// Appends the nodes of `root`. The tables that they refer to are those of `terms.tree`.
+pub fn emit(
+    terms: &mut Terms,
+    root: Id,
+    sharing: Option<Sharing<'_>>,
+    nodes: &mut Nodes,
+) -> Result<(), Error> {
+    let names = if terms.is_for_printing { terms.tree.names.len() as u32 } else { 0 };
+    let taken = (0..names).map(|name| fold_case(terms.tree.name(name))).collect();
+    let (renamed, suffixes) = (BTreeMap::new(), BTreeMap::new());
+    let mut emitter = Emitter { terms, nodes, sharing, steps: vec![], renamed, taken, suffixes };
+    emitter.branch(root, true);
+    while let Some(step) = emitter.steps.pop() {
+        emitter.take(&step)?;
+        let limits = &emitter.terms.grammar.limits;
+        if emitter.nodes.len() > limits.get(Limit::Nodes) {
+            return Err(emitter.terms.blame(root, Error::limit(Limit::Nodes, limits)));
+        }
+    }
+    Ok(())
+}
+
+impl Emitter<'_, '_> {
+    fn take(&mut self, step: &Step) -> Result<(), Error> {
+        match *step {
+            Step::Branch(id) => self.branch(id, false),
+            Step::Term { id, may_be_whole } => self.term(id, may_be_whole)?,
+            Step::Node(id, kind) => self.node(id, kind),
+            Step::Bind(id) => {
+                let origins = self.sharing.as_ref().map(|sharing| sharing.origins);
+                let name = origins.and_then(|origins| origins.names.get(&id));
+                let local = self.open(name.map_or("t", String::as_str));
+                self.sharing.as_mut().and_then(|sharing| sharing.bound.insert(id, local));
+            }
+            Step::Unbind(id) => {
+                let local = self.sharing.as_mut().and_then(|sharing| sharing.bound.remove(&id));
+                self.close(id, local.unwrap_or_default());
+            }
+            Step::Open(own) => {
+                let local = self.open(&String::from(self.terms.tree.local_name(own)));
+                self.renamed.insert(own, local);
+            }
+            Step::Close(id, own) => self.close(id, self.renamed[&own]),
+        }
+        Ok(())
+    }
+
+    fn node(&mut self, id: Id, kind: Kind) {
+        self.nodes.push(kind, self.terms[id].span);
+    }
+
+    fn branch(&mut self, id: Id, is_root: bool) {
+        let sharing = self.sharing.as_ref();
+        let shared = sharing.map_or_else(Vec::new, |all| all.to_bind(self.terms, id, is_root));
+        self.steps.extend(shared.iter().copied().map(Step::Unbind));
+        self.steps.push(Step::Term { id, may_be_whole: true });
+        for &id in shared.iter().rev() {
+            self.steps.extend([Step::Bind(id), Step::Term { id, may_be_whole: true }]);
+        }
+    }
+
+    fn term(&mut self, id: Id, may_be_whole: bool) -> Result<(), Error> {
+        let kind = self.terms[id].kind;
+        if let Some(sharing) = &mut self.sharing {
+            let outer = sharing.is_outer_local(self.terms, id).then_some(kind);
+            if let Some(local) = sharing.bound.get(&id).copied().map(Kind::Local).or(outer) {
+                self.node(id, local);
+                return Ok(());
+            } else if sharing.repeats_a_call(self.terms, id) {
+                let error =
+                    unsupported("the derivative would repeat a call whose result may change");
+                let hint = "give the result a name of its own, or register a pure function";
+                return Err(self.terms.blame(id, error.with_hint(hint)));
+            }
+        }
+        let is_for_printing = self.terms.is_for_printing;
+        match (kind, self.terms.operands(id)) {
+            (Kind::Float(x), _) if may_be_whole && self.reads_as_whole(id) => {
+                self.node(id, Kind::Whole(x as i64));
+            }
+            (Kind::Literal(index), _) if is_for_printing => self.literal(id, index)?,
+            (Kind::Local(_), &[value]) => self.steps.push(Step::Term { id: value, may_be_whole }),
+            (Kind::Local(own), _) => self.node(id, Kind::Local(self.renamed[&own])),
+            (Kind::Let(own), &[value, body]) => {
+                let [value, body] = [value, body].map(|id| Step::Term { id, may_be_whole: true });
+                self.steps.extend([Step::Close(id, own), body, Step::Open(own), value]);
+            }
+            (Kind::Apply { op, spelling, count }, _) if is_for_printing => {
+                let spelling =
+                    notation::spelling(&self.terms.grammar, op, count as usize, spelling)
+                        .ok_or_else(|| {
+                            self.terms.blame(id, lacks(self.terms.grammar.dialect, op))
+                        })?;
+                self.operation(id, Kind::Apply { op, spelling, count }, may_be_whole);
+            }
+            _ => self.operation(id, kind, may_be_whole),
+        }
+        Ok(())
+    }
+
+    fn reads_as_whole(&self, id: Id) -> bool {
+        self.terms.is_for_printing
+            && self.terms.rules.numbers == Numbers::Adaptive
+            && self.terms[id].looks_whole
+    }
+
+    /// The float 2 is written `2` wherever nothing could then read it as an int.
+    fn operation(&mut self, id: Id, kind: Kind, may_be_whole: bool) {
+        let (terms, operands) = (&*self.terms, self.terms.operands(id));
+        let has_int = operands.iter().any(|&operand| terms.types(operand).has(Type::Int));
+        let allows_whole = |operand: Id| match kind {
+            _ if terms[id].looks_whole => may_be_whole,
+            Kind::Apply { op, .. } if !matches!(op.row().typing, Typing::ToInt) => {
+                !op.row().reads_wholes_as_ints(has_int)
+            }
+            // A lone literal is the same int either way.
+            _ => terms[operand].size <= 2,
+        };
+        self.steps.push(Step::Node(id, kind));
+        self.steps.extend(operands.iter().enumerate().rev().map(|(position, &operand)| {
+            if is_lazy(kind, position) {
+                Step::Branch(operand)
+            } else {
+                Step::Term { id: operand, may_be_whole: allows_whole(operand) }
+            }
+        }));
+    }
+
+    fn literal(&mut self, id: Id, index: u32) -> Result<(), Error> {
+        let value = self.terms.tree.literals[index as usize].clone();
+        self.terms.span = self.terms[id].span;
+        if matches!(value, Value::String(_)) && self.terms.can_write_outside(&value) {
+            self.node(id, Kind::Literal(index));
+        } else if let Some(id) = self.terms.written_literal(&value) {
+            self.steps.push(Step::Term { id, may_be_whole: true });
+        } else {
+            let (dialect, sort) = (self.terms.grammar.dialect.name(), value.type_of());
+            let reason = format!("the {dialect} dialect cannot write this {sort} value");
+            return Err(self.terms.blame(id, unsupported(reason)));
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, wanted: &str) -> u32 {
+        let grammar = &self.terms.grammar;
+        // With implicit multiplication, a local turns calls of its name into products.
+        let hides_function = |name: &str| {
+            grammar.dialect.is_on(Switch::ImplicitMultiplication)
+                && grammar.function(name).is_some()
+        };
+        let mut name = String::from(wanted);
+        while hides_function(&name) || !self.taken.insert(fold_case(&name)) {
+            let suffix = self.suffixes.entry(fold_case(wanted)).or_insert(1);
+            *suffix += 1;
+            name = format!("{wanted}_{suffix}");
+        }
+        self.terms.tree.add_local(&name)
+    }
+
+    fn close(&mut self, id: Id, local: u32) {
+        self.taken.remove(&fold_case(self.terms.tree.local_name(local)));
+        self.node(id, Kind::Let(local));
+    }
+}
+
+fn lacks(dialect: Dialect, op: Op) -> Error {
+    let mut entries = Dialect::STANDARD.built_ins().map(|(_, entry)| entry);
+    unsupported(match entries.find(|entry| entry.op == op) {
+        Some(entry) => format!("the result needs `{}`, which this parser lacks", entry.name),
+        None => format!("the {} dialect has no equivalent of this", dialect.name()),
+    })
+}

@@ -1,0 +1,95 @@
+//! Which terms of a derivative get a `let`, and where.
+//!
+//! A derivative uses parts of its function many times. Written out, it could grow exponentially,
+//! and would repeat an impure call.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::terms::{Id, Terms, is_lazy, is_pure};
+use crate::syntax::Symbol;
+use crate::tree::Kind;
+
+/// An unnamed term of up to so many nodes reads better repeated.
+const SMALL: u32 = 24;
+
+/// What the maker of a derivative knows of its terms.
+#[derive(Default)]
+pub struct Origins {
+    /// The values of the function's own locals, and their derivatives.
+    pub names: BTreeMap<Id, String>,
+    /// Terms that may be run before any condition is tested.
+    pub unconditional: BTreeSet<Id>,
+    /// The locals that are in scope around a call to `derivative`.
+    pub outer_locals: BTreeSet<u32>,
+    /// The terms before this one have already run, outside that call.
+    pub first_inside: Id,
+}
+
+pub struct Sharing<'a> {
+    pub origins: &'a Origins,
+    shared: BTreeSet<Id>,
+    /// The shared terms that have a local at the place being emitted.
+    pub bound: BTreeMap<Id, u32>,
+    impure_calls: BTreeSet<Id>,
+}
+
+impl<'a> Sharing<'a> {
+    pub fn new(terms: &Terms, root: Id, origins: &'a Origins) -> Self {
+        let (shared, impure_calls) = (BTreeSet::new(), BTreeSet::new());
+        let mut sharing = Self { origins, shared, bound: BTreeMap::new(), impure_calls };
+        if !terms.grammar.dialect.table().keywords.contains(&Symbol::Let) {
+            return sharing;
+        }
+        // From the top down, so that all of a term's uses are counted when its turn comes.
+        let mut uses = BTreeMap::from([(root, 1_u32)]);
+        while let Some((id, mut count)) = uses.pop_last() {
+            let term = &terms[id];
+            if sharing.is_outer_local(terms, id) {
+                continue;
+            }
+            let is_named = term.size > 2 && origins.names.contains_key(&id);
+            if count > 1 && (is_named || term.size > SMALL || !is_pure(&terms.tree, term.kind)) {
+                sharing.shared.insert(id);
+                count = 1;
+            }
+            for &operand in terms.operands(id) {
+                let total = uses.entry(operand).or_default();
+                *total = total.saturating_add(count);
+            }
+        }
+        sharing
+    }
+
+    pub fn is_outer_local(&self, terms: &Terms, id: Id) -> bool {
+        matches!(terms[id].kind, Kind::Local(local) if self.origins.outer_locals.contains(&local))
+    }
+
+    /// The terms to bind around `branch`, in order: those that it is sure to run. Binding any
+    /// other could raise a fault from a branch that is not taken.
+    pub fn to_bind(&self, terms: &Terms, branch: Id, is_root: bool) -> Vec<Id> {
+        if self.shared.is_empty() {
+            return Vec::new();
+        }
+        let (mut pending, mut seen) = (vec![branch], BTreeSet::new());
+        if is_root {
+            pending.extend(self.shared.intersection(&self.origins.unconditional));
+        }
+        while let Some(id) = pending.pop() {
+            if !self.bound.contains_key(&id) && !self.is_outer_local(terms, id) && seen.insert(id) {
+                let operands = terms.operands(id).iter().enumerate();
+                let eager = operands.filter(|&(position, _)| !is_lazy(terms[id].kind, position));
+                pending.extend(eager.map(|(_, &operand)| operand));
+            }
+        }
+        seen.into_iter().filter(|id| self.shared.contains(id)).collect()
+    }
+
+    /// Notes that the term is being written out, and gives whether that repeats an impure call.
+    pub fn repeats_a_call(&mut self, terms: &Terms, id: Id) -> bool {
+        !is_pure(&terms.tree, terms[id].kind)
+            && (id < self.origins.first_inside || !self.impure_calls.insert(id))
+    }
+}

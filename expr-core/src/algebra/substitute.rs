@@ -1,0 +1,209 @@
+//! One formula in place of a variable of another.
+
+use alloc::borrow::Cow;
+use alloc::format;
+use alloc::sync::Arc;
+use alloc::vec;
+use alloc::vec::Vec;
+
+use super::reread::reread;
+use super::terms::{Id, Terms};
+use super::{nodes_to_rewrite, to_standard, unsupported};
+use crate::check::shape::Shape;
+use crate::dialect::{Numbers, Switch};
+use crate::error::Printable;
+use crate::ops::{Op, Typing};
+use crate::registry::FunctionBinding;
+use crate::syntax::{Function, Grammar};
+use crate::tree::{Callee, Kind, Name, Tree};
+use crate::{Dialect, Error, ErrorKind, Type, Value};
+
+pub fn substitute(tree: &Tree, variable: &str, replacement: &Tree) -> Result<Tree, Error> {
+    let (nodes, key) = (nodes_to_rewrite(tree), tree.dialect.key(variable));
+    let is_named: Vec<bool> =
+        (0..tree.names.len() as u32).map(|name| tree.dialect.key(tree.name(name)) == key).collect();
+    let is_replaced = |kind| matches!(kind, Kind::Variable { name, .. } if is_named[name as usize]);
+    let Some(first_use) = nodes.iter().find(|node| is_replaced(node.kind)) else {
+        return Ok(tree.clone());
+    };
+    refuse_assignments(tree, &key, replacement)?;
+
+    let replacement = converted(replacement, tree.dialect)?;
+    let mut terms = Terms::new(tree, merged_grammar(tree, &replacement)?);
+    terms.span = first_use.span;
+    let value = adopt(&mut terms, &replacement);
+    let value = terms.held(value);
+
+    let mut stack = Vec::new();
+    for node in nodes.iter() {
+        let operands = stack.split_off(stack.len() - node.kind.child_count());
+        terms.span = node.span;
+        stack.push(if is_replaced(node.kind) { value } else { terms.copy(node.kind, &operands) });
+    }
+    reread(terms, stack[0], None)
+}
+
+/// An assignment would give the variable, or the replacement, more than one value.
+fn refuse_assignments(tree: &Tree, variable: &str, replacement: &Tree) -> Result<(), Error> {
+    let assigned = tree.assigned_names();
+    for (at, node) in replacement.nodes.iter().enumerate() {
+        let reason = match node.kind {
+            Kind::Assign(_) => "a formula that assigns cannot be substituted",
+            Kind::Variable { name, .. }
+                if assigned.contains(&tree.dialect.key(replacement.name(name))) =>
+            {
+                "this variable is assigned by the formula that it would be put in"
+            }
+            _ => continue,
+        };
+        return Err(replacement.blame(at, unsupported(reason)));
+    }
+    let assigns_it =
+        |kind| matches!(kind, Kind::Assign(name) if tree.dialect.key(tree.name(name)) == variable);
+    match tree.nodes.iter().position(|node| assigns_it(node.kind)) {
+        Some(at) => Err(tree.blame(at, unsupported("an assigned variable cannot be replaced"))),
+        None => Ok(()),
+    }
+}
+
+/// The replacement as a tree whose every node means the same in `dialect`.
+fn converted(replacement: &Tree, dialect: Dialect) -> Result<Cow<'_, Tree>, Error> {
+    let is_foreign = replacement.dialect.name() != dialect.name();
+    let numbers = dialect.rules().numbers;
+    let mut tree = Cow::Borrowed(replacement);
+    if is_foreign {
+        tree = Cow::Owned(to_standard(replacement, &[])?);
+        // Definitions keep the rules of their dialect, so only their expansions can be checked.
+        tree.to_mut().written = None;
+    }
+    let is_strict = |dialect: Dialect| dialect.is_on(Switch::Strict);
+    for (at, node) in tree.nodes.iter().enumerate() {
+        let row = if let Kind::Apply { op, .. } = node.kind { Some(op.row()) } else { None };
+        let gives_floats = row.and_then(|row| row.float).map(|kernel| kernel.function.result())
+            == Some(Type::Float);
+        let is_shared = match node.kind {
+            Kind::Variable { .. } | Kind::Float(_) => true,
+            Kind::Whole(_) | Kind::Constant(_) => numbers == Numbers::FloatsOnly,
+            _ => {
+                numbers == Numbers::FloatsOnly
+                    && gives_floats
+                    && row.is_some_and(|row| !matches!(row.typing, Typing::ToInt))
+            }
+        };
+        let reason = if is_foreign && numbers != Numbers::Adaptive && !is_shared {
+            format!("this could mean something else in the {} dialect", dialect.name())
+        } else if is_strict(tree.dialect) != is_strict(dialect)
+            && gives_floats
+            && row.is_some_and(|row| !row.stays_finite)
+        {
+            "this is a fault under `strict`, which only one of the two formulas has".into()
+        } else {
+            continue;
+        };
+        let hint = "read both formulas with the same dialect and options";
+        return Err(tree.blame(at, unsupported(reason).with_hint(hint)));
+    }
+    Ok(tree)
+}
+
+/// The grammar of `tree`, with the constants and functions that the replacement uses.
+fn merged_grammar(tree: &Tree, replacement: &Tree) -> Result<Grammar, Error> {
+    let mut grammar = tree.grammar();
+    for node in nodes_to_rewrite(replacement).iter() {
+        let clash = |name: &str| {
+            let hint = format!("the two formulas' parsers differ on `{}`", Printable(name));
+            let meanings = ["the one in this formula", "the one in the other"];
+            let error = Error::new(ErrorKind::ambiguous_name(name, &meanings)).with_hint(hint);
+            Err(error.at(node.span).in_text(replacement.source()))
+        };
+        match node.kind {
+            Kind::Variable { name, or_constant: true } | Kind::Constant(name) => {
+                let (value, name) =
+                    (&replacement.names[name as usize].constant, replacement.name(name));
+                match grammar.constant(name) {
+                    None => Arc::make_mut(grammar.registry.get_or_insert_default())
+                        .constants
+                        .insert(name, value.clone()),
+                    Some(own) if value.as_ref().is_some_and(|value| is_identical(&own, value)) => {}
+                    Some(_) => return clash(name),
+                }
+            }
+            Kind::Call { callee, .. } => {
+                let name = replacement.callee_name(callee);
+                let binding = match (grammar.function(name), &replacement.callees[callee as usize])
+                {
+                    (None, Callee::Host(host)) => FunctionBinding::Host(Arc::clone(host)),
+                    (None, Callee::Defined(body)) => FunctionBinding::Defined(Arc::clone(body)),
+                    (None | Some(Function::Late), Callee::Late(_)) => FunctionBinding::Late,
+                    (Some(Function::Host(a)), Callee::Host(b)) if Arc::ptr_eq(a, b) => continue,
+                    (Some(Function::Defined(a)), Callee::Defined(b)) if Arc::ptr_eq(a, b) => {
+                        continue;
+                    }
+                    _ => return clash(name),
+                };
+                Arc::make_mut(grammar.registry.get_or_insert_default())
+                    .functions
+                    .insert(name, binding);
+            }
+            _ => {}
+        }
+    }
+    Ok(grammar)
+}
+
+fn is_identical(a: &Value, b: &Value) -> bool {
+    match (a, b) {
+        (Value::Float(a), Value::Float(b)) => a.to_bits() == b.to_bits(),
+        (Value::List(a), Value::List(b)) if Arc::ptr_eq(a, b) => true,
+        _ => a == b,
+    }
+}
+
+/// Reads the replacement into the terms, and its tables into theirs.
+fn adopt(terms: &mut Terms, replacement: &Tree) -> Id {
+    let tree = &mut terms.tree;
+    let [names, locals, literals, callees] =
+        [tree.names.len(), tree.locals.len(), tree.literals.len(), tree.callees.len()]
+            .map(|length| length as u32);
+    for name in &replacement.names {
+        let text = tree.add_spelling(replacement.spelling(name.text));
+        tree.names.push(Name { text, constant: name.constant.clone() });
+    }
+    for &local in &replacement.locals {
+        tree.add_local(replacement.spelling(local));
+    }
+    tree.literals.extend_from_slice(&replacement.literals);
+    tree.callees.extend_from_slice(&replacement.callees);
+
+    let nodes = nodes_to_rewrite(replacement);
+    let (mut stack, mut shapes) = (Vec::new(), vec![Shape::UNKNOWN; replacement.locals.len()]);
+    for (at, node) in nodes.iter().enumerate() {
+        let operands = stack.split_off(stack.len() - node.kind.child_count());
+        let id = match node.kind {
+            Kind::Whole(n) => terms.whole(n),
+            Kind::Float(x) => terms.float(x),
+            Kind::Local(local) => terms.leaf(Kind::Local(locals + local), shapes[local as usize]),
+            Kind::Apply { op: Op::Add, .. } if !terms.can_spell(Op::Add, 2) => {
+                terms.apply(Op::AddNumbers, &operands)
+            }
+            kind => {
+                let kind = match kind {
+                    Kind::Variable { name, or_constant } => {
+                        Kind::Variable { name: names + name, or_constant }
+                    }
+                    Kind::Constant(name) => Kind::Constant(names + name),
+                    Kind::Let(local) => Kind::Let(locals + local),
+                    Kind::Literal(index) => Kind::Literal(literals + index),
+                    Kind::Call { callee, count } => Kind::Call { callee: callees + callee, count },
+                    other => other,
+                };
+                terms.copy(kind, &operands)
+            }
+        };
+        if let Some(local) = nodes.local_bound_to(at) {
+            shapes[local as usize] = terms[id].shape;
+        }
+        stack.push(id);
+    }
+    stack[0]
+}
