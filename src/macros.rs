@@ -96,6 +96,35 @@ macro_rules! parse {
     ($($call:tt)*) => { $crate::__private::macros::parse!($crate $($call)*) };
 }
 
+/// Compiles a formula file into one `pub fn` for each of its definitions.
+///
+/// The path starts from the folder of the crate's `Cargo.toml`, and editing the file rebuilds the
+/// crate. `Parser::define` reads the same text at run time. It takes `checked`, a dialect and its
+/// options as [`expr!`] does.
+///
+/// ```text
+/// // Standard gravity in m/s².
+/// g = 9.80665;
+/// // Potential energy in joules.
+/// potential(m, h) = m * g * h;
+/// ```
+///
+/// A constant becomes a `const fn`, a parameter is an `f64` unless the file gives its type, and the
+/// comment above a definition becomes its rustdoc, as plain text.
+///
+/// ```
+/// mod physics {
+///     expr::include_formulas!("tests/formulas/physics.expr");
+/// }
+///
+/// const G: f64 = physics::g();
+/// assert_eq!(physics::potential(2.0, 1.0), 2.0 * G);
+/// ```
+#[macro_export]
+macro_rules! include_formulas {
+    ($($call:tt)*) => { $crate::__private::macros::include_formulas!($crate $($call)*); };
+}
+
 /// What generated code names.
 #[doc(hidden)]
 #[allow(

@@ -5,6 +5,16 @@
 /// rustc rewords its part of a message between releases. `TRYBUILD=overwrite` takes new snapshots.
 const SNAPSHOT_VERSION: &str = "rustc 1.95.";
 
+/// `include_formulas!` looks beside the manifest, which is one that trybuild generates.
+fn copy_formula_files() {
+    let target = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).parent().unwrap();
+    let folder = target.join("tests/trybuild/expr-kit/formulas");
+    std::fs::create_dir_all(&folder).unwrap();
+    for file in std::fs::read_dir("tests/ui/formulas").unwrap().map(Result::unwrap) {
+        std::fs::copy(file.path(), folder.join(file.file_name())).unwrap();
+    }
+}
+
 #[test]
 fn each_mistake_gives_its_error() {
     let rustc = std::env::var_os("RUSTC").unwrap_or_else(|| "rustc".into());
@@ -13,6 +23,7 @@ fn each_mistake_gives_its_error() {
         eprintln!("skipped: the snapshots are those of {SNAPSHOT_VERSION}x");
         return;
     }
+    copy_formula_files();
     trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
 }
 

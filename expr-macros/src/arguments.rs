@@ -107,6 +107,13 @@ impl Setting {
 }
 
 impl Arguments {
+    /// Where the call has something that only `expr!` and `eval!` take.
+    pub fn closure_syntax(&self) -> Option<Span> {
+        (self.parameters.as_ref().map(|(span, _)| *span))
+            .or(self.result.as_ref().map(|(span, _)| *span))
+            .or(self.captures.as_ref().map(|(span, _)| *span))
+    }
+
     fn read_options(&mut self, input: ParseStream) -> Result<()> {
         let mut settings = Vec::new();
         let mut has_dialect = false;

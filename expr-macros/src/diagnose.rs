@@ -39,6 +39,16 @@ impl Mistakes {
         Self::Call(syn::Error::new(span, message))
     }
 
+    /// Keeps the first mistake in a formula, changed. A file stops at its first.
+    pub fn first(self, change: impl Fn(Error) -> Error) -> Self {
+        match self {
+            Self::Call(_) => self,
+            Self::Formula(errors) => {
+                Self::Formula(errors.into_iter().take(1).map(change).collect())
+            }
+        }
+    }
+
     pub fn into_compile_errors(self, literal: Span) -> TokenStream {
         match self {
             Self::Call(error) => error.into_compile_error(),
@@ -59,6 +69,11 @@ fn for_a_macro(error: Error) -> Error {
         }
         _ => error,
     }
+}
+
+/// Fails if something that the macro does not take stands at `span`.
+pub fn refuse(span: Option<Span>, message: &str) -> Result<()> {
+    span.map_or(Ok(()), |span| Err(Mistakes::at(span, message)))
 }
 
 pub fn unsupported(reason: impl Into<String>) -> Error {

@@ -13,7 +13,7 @@ use quote::{ToTokens, quote};
 use crate::arguments::{Arguments, spelling};
 use crate::bind::{self, Reach, Variables};
 use crate::constant;
-use crate::diagnose::{Mistakes, Result};
+use crate::diagnose::{Mistakes, Result, refuse, unsupported};
 use crate::emit::{self, Facade};
 use crate::signature::{Kind, Parameter, Shape, Width};
 
@@ -30,7 +30,6 @@ pub struct Function<'a> {
 }
 
 /// A Rust expression over the parameters, and its type less the `Result` of `checked`.
-#[expect(dead_code, reason = "for formula files")]
 pub struct Body {
     pub tokens: TokenStream,
     pub shape: Shape,
@@ -76,9 +75,11 @@ impl Function<'_> {
         for parameter in self.parameters {
             if matches!(parameter.kind, Kind::Slice(width) if width != self.width()) {
                 let float = self.width().name();
-                let message =
-                    format!("this formula computes in `{float}`, so it needs a `&[{float}]`");
-                return Err(syn::Error::new_spanned(&parameter.written, message).into());
+                let message = format!(
+                    "this formula computes in `{float}`, so `{}` must be a `&[{float}]`",
+                    parameter.name
+                );
+                return Err(self.tree.blame(self.tree.nodes.root(), unsupported(message)).into());
             }
         }
         Ok(())
@@ -137,10 +138,6 @@ impl Arguments {
     }
 }
 
-fn refuse(span: Option<Span>, message: &str) -> Result<()> {
-    span.map_or(Ok(()), |span| Err(Mistakes::at(span, message)))
-}
-
 /// `expr!`
 pub fn closure(arguments: &Arguments) -> Result<TokenStream> {
     if let Some((_, parameters)) = &arguments.parameters {
@@ -167,10 +164,7 @@ pub fn in_place(arguments: &Arguments) -> Result<TokenStream> {
 
 /// `parse!`
 pub fn validated(arguments: &Arguments) -> Result<TokenStream> {
-    let misplaced = (arguments.parameters.as_ref().map(|(span, _)| *span))
-        .or(arguments.result.as_ref().map(|(span, _)| *span))
-        .or(arguments.captures.as_ref().map(|(span, _)| *span))
-        .or(arguments.checked);
+    let misplaced = arguments.closure_syntax().or(arguments.checked);
     refuse(misplaced, "`parse!` takes only a formula, a dialect and the dialect's options")?;
 
     let (source, dialect) = (arguments.literal.value(), arguments.dialect);

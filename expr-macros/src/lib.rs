@@ -4,7 +4,8 @@
 //!
 //! `arguments` and `signature` read the call, `bind` settles what each name of the formula stands
 //! for, `expand` has `expr-core` check and lower it, and `emit` writes the IR as Rust. `constant`
-//! evaluates what needs no data, and `diagnose` turns mistakes into compile errors.
+//! evaluates what needs no data, `include` reads formula files, and `diagnose` turns mistakes
+//! into compile errors.
 
 #![forbid(unsafe_code)]
 
@@ -14,6 +15,7 @@ mod constant;
 mod diagnose;
 mod emit;
 mod expand;
+mod include;
 mod signature;
 
 use proc_macro::TokenStream;
@@ -34,4 +36,10 @@ pub fn eval(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn parse(input: TokenStream) -> TokenStream {
     diagnose::expression(input.into(), expand::validated).into()
+}
+
+/// See `expr::include_formulas!`.
+#[proc_macro]
+pub fn include_formulas(input: TokenStream) -> TokenStream {
+    include::items(input.into()).into()
 }

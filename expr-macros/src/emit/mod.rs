@@ -12,7 +12,7 @@ mod values;
 use std::collections::BTreeSet;
 
 use expr_core::Error;
-use expr_core::ir::{Action, Program};
+use expr_core::ir::{Action, Operand, Program, Repr};
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, TokenStreamExt, quote, quote_spanned};
 
@@ -46,7 +46,7 @@ struct Emitter<'a> {
     /// The name of each input.
     inputs: Vec<Ident>,
     /// The names bound so far, if they are to be declared together.
-    declared: Option<Vec<Ident>>,
+    declared: Option<Vec<(Ident, Repr)>>,
 }
 
 /// The name of a parameter in generated code. The user's own could be a keyword, match a constant
@@ -55,7 +55,7 @@ pub fn parameter_name(index: usize) -> Ident {
     local("x", index)
 }
 
-pub fn write_parameter_type(out: &mut TokenStream, parameter: &Parameter) {
+fn write_parameter_type(out: &mut TokenStream, parameter: &Parameter) {
     match (&parameter.written, parameter.kind) {
         (None, Kind::Float(width)) => drop(out.word(width.name())),
         (written, _) => written.to_tokens(out),
@@ -127,18 +127,25 @@ pub fn body(
     } else {
         emitter.result(&mut block, &program.output, &shape);
     }
-    if let Some(names) = &emitter.declared {
-        block = quote!(let (#(#names,)*); #block);
+    if let Some(declared) = &emitter.declared {
+        let names = declared.iter().map(|(name, _)| name);
+        let types = declared.iter().map(|&(_, repr)| emitter.held_as(repr));
+        block = quote!(let (#(#names,)*): (#(#types,)*); #block);
     }
 
     let block = braced(block);
-    // A fault leaves by `?`, which needs a closure of its own.
+    // A fault leaves by `?`, which needs a closure of its own. Left to infer the closure's type,
+    // rustc would take quadratic time.
     let tokens = match (on_fault, &shape) {
         (OnFault::GiveNan, Shape::Float(width)) if can_fault => {
             let nan = float_literal(f64::NAN, *width);
-            braced(quote!((|| #block)().unwrap_or(#nan)))
+            let float = facade.rust_type(&shape);
+            braced(quote!((|| -> ::core::option::Option<#float> #block)().unwrap_or(#nan)))
         }
-        (OnFault::Return, _) if can_fault => braced(quote!((|| #block)())),
+        (OnFault::Return, _) if can_fault => {
+            let result = facade.checked_type(&shape);
+            braced(quote!((|| -> #result #block)()))
+        }
         _ => block,
     };
     Ok(Body { tokens: hidden_from_clippy(tokens), shape, is_literal: false })
@@ -187,7 +194,7 @@ impl Emitter<'_> {
             Origin::Captured(path) => self.read_number(path),
         };
         let name = local("input", index);
-        self.start_binding(out, std::slice::from_ref(&name));
+        self.start_binding(out, &[(name.clone(), self.program.repr(Operand::Input(index as u32)))]);
         out.extend(value);
         out.symbol(";");
         name
@@ -219,16 +226,31 @@ impl Emitter<'_> {
     }
 
     /// Writes up to and including the `=`.
-    fn start_binding(&mut self, out: &mut TokenStream, names: &[Ident]) {
+    fn start_binding(&mut self, out: &mut TokenStream, names: &[(Ident, Repr)]) {
         match &mut self.declared {
             Some(declared) => declared.extend_from_slice(names),
             None => drop(out.word("let")),
         }
-        match names {
-            [name] => out.append(name.clone()),
-            _ => out.extend(quote!((#(#names),*))),
+        if let [(name, _)] = names {
+            out.append(name.clone());
+        } else {
+            let names = names.iter().map(|(name, _)| name);
+            out.extend(quote!((#(#names),*)));
         }
         out.symbol("=");
+    }
+
+    fn held_as(&self, repr: Repr) -> TokenStream {
+        let float = self.float_type();
+        match repr {
+            Repr::Unit => quote!(()),
+            Repr::Float => quote!(#float),
+            Repr::Int => quote!(i64),
+            Repr::Bool => quote!(bool),
+            Repr::Str => quote!(&str),
+            Repr::String => self.facade.private("String"),
+            Repr::Slice => quote!(&[#float]),
+        }
     }
 
     fn float_type(&self) -> Ident {

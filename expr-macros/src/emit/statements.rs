@@ -46,7 +46,7 @@ impl Emitter<'_> {
                 if instruction.uses == 0 {
                     out.word("let").word("_").symbol("=");
                 } else {
-                    self.start_binding(out, &[local("v", at)]);
+                    self.start_binding(out, &[(local("v", at), instruction.repr)]);
                 }
                 self.instruction(out, at);
                 out.symbol(";");
@@ -66,13 +66,13 @@ impl Emitter<'_> {
     ) -> Result<usize, Error> {
         if nesting > MAX_NESTING {
             let error = unsupported(format!("conditionals nest more than {MAX_NESTING} deep"))
-                .with_hint("rustc cannot compile that: use `ifs`, or `expr::compile` at run time");
+                .with_hint("rustc cannot compile that: use one `ifs` whose values are all floats");
             let span = self.program.instructions[if_at].span;
             return Err(error.at(span).in_text(self.function.tree.source()));
         }
         let phis = || self.program.phis(end_at);
         let results: Vec<_> = phis().map(|(at, phi)| (Operand::Value(at), phi.repr)).collect();
-        let names: Vec<_> = phis().map(|(at, _)| local("v", at as usize)).collect();
+        let names: Vec<_> = phis().map(|(at, phi)| (local("v", at as usize), phi.repr)).collect();
         if !names.is_empty() {
             self.start_binding(out, &names);
         }

@@ -4,7 +4,7 @@
 use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::{TokenStreamExt, quote};
 
-use crate::signature::Width;
+use crate::signature::{Shape, Width};
 
 pub trait Write {
     fn word(&mut self, word: &str) -> &mut Self;
@@ -96,5 +96,25 @@ impl Facade {
     pub fn ok(&self, value: &TokenStream) -> TokenStream {
         let fault = self.private("Fault");
         quote!(::core::result::Result::<_, #fault>::Ok(#value))
+    }
+
+    pub fn checked_type(&self, shape: &Shape) -> TokenStream {
+        let (value, fault) = (self.rust_type(shape), self.private("Fault"));
+        quote!(::core::result::Result<#value, #fault>)
+    }
+
+    pub fn rust_type(&self, shape: &Shape) -> TokenStream {
+        let word = |word| Ident::new(word, Span::call_site());
+        match shape {
+            Shape::Float(width) => TokenTree::from(word(width.name())).into(),
+            Shape::Int(name) => TokenTree::from(word(name)).into(),
+            Shape::Bool => quote!(bool),
+            Shape::Literal => quote!(&'static str),
+            Shape::String => self.private("String"),
+            Shape::Tuple(items) => {
+                let items = items.iter().map(|item| self.rust_type(item));
+                quote!((#(#items,)*))
+            }
+        }
     }
 }

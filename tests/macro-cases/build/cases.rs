@@ -1,0 +1,115 @@
+//! For each case, a call of `expr!` or the reason why there can be none.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+
+use expr_core::check::{Input, Inputs, check};
+use expr_core::interpret::evaluate;
+use expr_core::ir::{Folding, Output};
+use expr_core::lower::{Refusal, Wanted, lower};
+use expr_core::syntax::Grammar;
+use expr_core::{Category, Type, Value};
+
+use crate::case::{self, Case};
+
+/// The items of a slice of `(place, Expansion)`.
+pub fn source() -> String {
+    let mut source = String::from("&[\n");
+    for case in case::load_all() {
+        match call(&case) {
+            // Each is a function, since rustc is slow to check thousands of closures in one body.
+            Ok(call) => writeln!(
+                source,
+                "({:?}, Ok({{ fn call(v: &Case) -> Outcome {call} call }})),",
+                case.place
+            ),
+            Err(reason) => writeln!(source, "({:?}, Err({reason:?})),", case.place),
+        }
+        .unwrap();
+    }
+    source + "]"
+}
+
+fn call(case: &Case) -> Result<String, &'static str> {
+    let grammar = Grammar { dialect: case.dialect, ..Grammar::default() };
+    let tree = grammar.parse(&case.formula).map_err(|_| "it does not parse")?;
+    let interpreted = evaluate(&tree, &case.variables);
+
+    let names: Vec<&str> = case.variables.keys().map(String::as_str).collect();
+    let types: Vec<Input> = case.variables.values().map(input).collect();
+    let inputs = Inputs::typed(&tree, &names, &types).map_err(|_| "a name is ambiguous")?;
+    let read: BTreeSet<u32> =
+        (0..tree.names.len() as u32).filter_map(|name| inputs.index_of(name)).collect();
+    let parameters = read.iter().map(|&index| {
+        let name = names[index as usize];
+        Ok((name, rust_type(&case.variables[name]).ok_or("a list is not of floats")?))
+    });
+    let parameters: Vec<_> = parameters.collect::<Result<_, &str>>()?;
+
+    check(&tree, &inputs).map_err(|errors| match (&interpreted, errors[0].category()) {
+        (Err(_), _) => "it is a compile error, as wanted",
+        (Ok(_), Category::Name) => "a branch not taken has an unknown name",
+        (Ok(_), _) => "a branch not taken has a type error",
+    })?;
+    let program =
+        lower(&tree, &inputs, Folding::Portable, Wanted::Natural).map_err(
+            |refusal| match refusal {
+                Refusal::Type(_) => "a type depends on the data",
+                Refusal::Dynamic(_) => "it needs values of run-time shape",
+            },
+        )?;
+
+    let formula = &case.formula;
+    let is_word = |name: &str| name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let (closure, arguments) = if parameters.iter().all(|(name, _)| is_word(name)) {
+        let list: Vec<_> = parameters.iter().map(|(name, of)| format!("{name}: {of}")).collect();
+        (format!("|{}| {formula:?}, capture()", list.join(", ")), parameters)
+    } else if parameters.iter().all(|&(_, of)| of == "f64") {
+        (format!("{formula:?}"), tree.variables().map(|name| (tree.name(name), "f64")).collect())
+    } else {
+        return Err("a typed name is no Rust name");
+    };
+    let arguments: Vec<_> = arguments.iter().map(|&(name, of)| argument(name, of)).collect();
+    let (pattern, value) = destructure(&program.output, &mut 0);
+    // `checked` only where it is needed, so that the plain expansion gets most of the cases.
+    let (checked, question) = if interpreted.is_err() { (", checked", "?") } else { ("", "") };
+    let (dialect, arguments) = (case.dialect, arguments.join(", "));
+    Ok(format!(
+        "{{ let {pattern} = expr!({closure}, dialect = {dialect}{checked})({arguments}){question}; Ok({value}) }}"
+    ))
+}
+
+fn input(value: &Value) -> Input {
+    if rust_type(value) == Some("&[f64]") { Input::Floats } else { Input::Of(value.type_of()) }
+}
+
+fn rust_type(value: &Value) -> Option<&'static str> {
+    Some(match value {
+        Value::Float(_) => "f64",
+        Value::Int(_) => "i64",
+        Value::Bool(_) => "bool",
+        Value::String(_) => "&str",
+        _ => {
+            value.as_list()?.iter().all(|item| item.type_of() == Type::Float).then_some("&[f64]")?
+        }
+    })
+}
+
+fn argument(name: &str, rust_type: &str) -> String {
+    match rust_type {
+        "&str" => format!("v.text({name:?})"),
+        "&[f64]" => format!("&v.floats({name:?})"),
+        _ => format!("v.get({name:?})"),
+    }
+}
+
+/// A pattern for the result, and the `Value` made of the pattern's names.
+fn destructure(output: &Output, count: &mut usize) -> (String, String) {
+    *count += 1;
+    let Output::Tuple(items) = output else {
+        return (format!("r{count}"), format!("Value::from(r{count})"));
+    };
+    let parts = items.iter().map(|item| destructure(item, count));
+    let (patterns, values): (String, String) = parts.map(|(a, b)| (a + ",", b + ",")).unzip();
+    (format!("({patterns})"), format!("list(&[{values}])"))
+}

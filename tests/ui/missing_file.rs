@@ -1,0 +1,3 @@
+expr::include_formulas!("formulas/absent.expr");
+
+fn main() {}
