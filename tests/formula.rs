@@ -95,12 +95,16 @@ fn random_formulas_give_the_interpreters_bits_and_faults() -> Result<(), Error> 
 }
 
 #[test]
-fn several_variables_assigned_in_branches_keep_their_values() -> Result<(), Error> {
-    let shapes = ["# + #", "# * #", "x = #", "y = #", "z = #", "x < # ? # : #", "y > z ? # : #"];
-    let (parser, mut random) = (Parser::new(Dialect::EXPR_EVAL), Random(2));
-    for _ in 0..500 {
-        let text = random.formula(&shapes, &["x", "y", "z", "2"], 4) + " + x / 3 + y * 5 - z";
-        assert_agreement(&parser, &text, &mut random)?;
+fn a_branch_can_give_several_values() -> Result<(), Error> {
+    let shapes = [
+        "# + #",
+        "# * #",
+        "let p = # < y ? [#, #] : [#, #]; p[0] - # * p[1]",
+        "let p = x < # ? [#, z, #] : [y, #, #]; p[2] / p[0] + p[1] * p[2]",
+    ];
+    let (parser, mut random) = (Parser::default(), Random(2));
+    for _ in 0..300 {
+        assert_agreement(&parser, &random.formula(&shapes, LEAVES, 3), &mut random)?;
     }
     Ok(())
 }
