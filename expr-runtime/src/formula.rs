@@ -168,12 +168,12 @@ struct Names {
 
 impl Names {
     fn new(names: &[&str]) -> Self {
-        let mut end = 0;
+        let mut text = String::with_capacity(names.iter().map(|name| name.len()).sum());
         let ends = names.iter().map(|name| {
-            end += name.len();
-            end
+            text.push_str(name);
+            text.len()
         });
-        Self { ends: ends.collect(), text: names.concat() }
+        Self { ends: ends.collect(), text }
     }
 
     fn iter(&self) -> impl ExactSizeIterator<Item = &str> {

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::dialect::Switch;
 use crate::interpret::CaseMatcher;
 use crate::tree::{Kind, Tree};
-use crate::{Error, ErrorKind, Type};
+use crate::{Error, ErrorKind, Type, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Input {
@@ -41,14 +41,22 @@ impl<'a> Inputs<'a> {
         }
         let first_position = |name: &str| {
             if sorted.is_empty() {
-                return names.iter().position(|&declared| declared == name);
+                return names.iter().position(|&declared| {
+                    declared.as_bytes().last() == name.as_bytes().last() && declared == name
+                });
             }
             let entry = sorted.get(sorted.partition_point(|entry| entry.0 < name))?;
             (entry.0 == name).then_some(entry.1)
         };
-        if let Some((_, &name)) =
-            names.iter().enumerate().find(|&(index, name)| first_position(name) != Some(index))
-        {
+        // A name can only be a repeat if an earlier one ends with the same six bits.
+        let mut endings = 0_u64;
+        let is_repeat = |&(index, name): &(usize, &&str)| {
+            let ending = 1 << (name.bytes().last().unwrap_or(0) % 64);
+            let is_suspect = endings & ending != 0;
+            endings |= ending;
+            is_suspect && first_position(name) != Some(index)
+        };
+        if let Some((_, &name)) = names.iter().enumerate().find(is_repeat) {
             return Err(Error::new(ErrorKind::DuplicateVariable { name: name.into() }));
         }
 
@@ -77,6 +85,15 @@ impl<'a> Inputs<'a> {
     #[inline]
     pub fn index_of(&self, name: u32) -> Option<u32> {
         self.positions[name as usize]
+    }
+
+    /// Whether each name of the tree is declared a float, or else is a constant that is one.
+    #[inline]
+    pub(super) fn gives_every_name_a_float(&self, tree: &Tree) -> bool {
+        self.positions.iter().zip(&tree.names).all(|(position, name)| match *position {
+            Some(index) => self.input(index) == Input::Of(Type::Float),
+            None => matches!(name.constant, Some(Value::Float(_))),
+        })
     }
 
     #[inline]

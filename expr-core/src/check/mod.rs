@@ -21,6 +21,9 @@ use crate::{Error, Type};
 
 /// Every unknown name and type error in order of position, or the types that the result can have.
 pub fn check(tree: &Tree, inputs: &Inputs<'_>) -> Result<Types, Vec<Error>> {
+    if tree.is_plain_arithmetic && inputs.gives_every_name_a_float(tree) {
+        return Ok(Types::FLOAT);
+    }
     let mut checker = Checker {
         tree,
         inputs,

@@ -7,6 +7,7 @@ mod rules;
 mod standard;
 mod table;
 mod tinyexpr;
+mod words;
 
 use alloc::string::String;
 
@@ -16,6 +17,7 @@ pub use rules::{Numbers, Rules, Truth};
 pub use table::{
     Application, Associativity, BuiltIn, Form, Infix, Level, Meaning, Reserved, Sequence, Table,
 };
+pub use words::WordSieve;
 
 /// How a formula is read: one of five presets, changed by any options.
 ///

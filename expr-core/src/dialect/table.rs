@@ -231,7 +231,10 @@ impl Table {
     /// Whether `written` is the built-in name `name`.
     #[inline]
     pub fn spells(&self, written: &str, name: &str) -> bool {
+        // Most candidates fail on the first byte, whose low five bits do not depend on its case.
+        let initial = |word: &str| word.bytes().next().map(|byte| byte % 32);
         written.len() == name.len()
+            && initial(written) == initial(name)
             && if self.built_ins_ignore_case {
                 written.eq_ignore_ascii_case(name)
             } else {

@@ -3,7 +3,6 @@
 //! whatever can fault or is impure stays in its branch.
 
 use alloc::sync::Arc;
-use alloc::vec;
 use alloc::vec::Vec;
 
 use super::{Action, Instruction, Operand, Output, Program, Repr};
@@ -71,7 +70,8 @@ impl Builder {
             texts: Vec::new(),
             hosts: Vec::new(),
         };
-        let shared = vec![0; (2 * size + 8).next_power_of_two()];
+        // Not `vec!`, whose `calloc` is slower for small sizes.
+        let shared = core::iter::repeat_n(0, (2 * size + 8).next_power_of_two()).collect();
         Self {
             program,
             folding,

@@ -68,6 +68,10 @@ pub fn lower(
     let mut stack = Vec::with_capacity(16);
     while let Some(node) = tree.nodes.get(lowering.at) {
         lowering.builder.span = node.span;
+        if node.gate == Gate::None && lowering.float_node(node.kind, &mut stack) {
+            lowering.at += 1;
+            continue;
+        }
         let item = lowering.node(node.kind, &mut stack)?;
         let (kept, skips) =
             if node.gate == Gate::None { (Some(item), false) } else { lowering.pass_gate(item)? };

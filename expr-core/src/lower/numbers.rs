@@ -1,12 +1,57 @@
 //! Lowering the operations on numbers.
 
+use alloc::vec::Vec;
+
 use super::{Item, Lowered, Lowering};
 use crate::Type;
 use crate::ir::{Action, Helper, Operand, Repr};
 use crate::ops::{Domain, Op, Typing, resolve};
+use crate::tree::Kind;
 use crate::types::Types;
 
+/// Whether the operation is its float kernel, and gives a float, when its operands are floats.
+#[inline]
+fn keeps_floats(op: Op) -> bool {
+    let row = op.row();
+    matches!(row.typing, Typing::Numbers | Typing::AddOrJoin)
+        && row.float.as_ref().is_some_and(|kernel| kernel.function.result() == Type::Float)
+}
+
 impl Lowering<'_> {
+    /// Lowers a node that is a float made of floats, and gives whether it was one. Most are, and
+    /// they raise no question of types.
+    #[inline]
+    pub(super) fn float_node(&mut self, kind: Kind, stack: &mut Vec<Item>) -> bool {
+        let is_float = |operand| self.builder.repr(operand) == Repr::Float;
+        let leaf = match (kind, &mut stack[..]) {
+            (Kind::Float(x), _) => self.builder.float(x),
+            (Kind::Whole(n), _) => self.builder.float(n as f64),
+            (Kind::Variable { name, .. }, _)
+                if self.assigned.is_empty()
+                    && let Some(index) = self.inputs.index_of(name)
+                    && is_float(Operand::Input(index)) =>
+            {
+                Operand::Input(index)
+            }
+            (Kind::Apply { op, count: 2, .. }, [.., Item::Scalar(a), Item::Scalar(b)])
+                if keeps_floats(op) && is_float(*a) && is_float(*b) =>
+            {
+                *a = self.checked_kernel(op, Domain::Float, &[*a, *b]);
+                stack.pop();
+                return true;
+            }
+            (Kind::Apply { op, count: 1, .. }, [.., Item::Scalar(x)])
+                if keeps_floats(op) && is_float(*x) =>
+            {
+                *x = self.checked_kernel(op, Domain::Float, &[*x]);
+                return true;
+            }
+            _ => return false,
+        };
+        stack.push(Item::Scalar(leaf));
+        true
+    }
+
     /// Any operation but those of [`Typing::Control`].
     #[inline]
     pub(super) fn apply(&mut self, op: Op, items: &mut [Item]) -> Lowered<Item> {
@@ -80,12 +125,17 @@ impl Lowering<'_> {
                 _ => self.float(item)?,
             };
         }
-        let operands = &operands[..items.len()];
+        Ok(self.checked_kernel(op, domain, &operands[..items.len()]))
+    }
+
+    /// The operation, and under `strict` the check of its result.
+    #[inline]
+    fn checked_kernel(&mut self, op: Op, domain: Domain, operands: &[Operand]) -> Operand {
         let result = self.builder.kernel(op, domain, operands);
         if self.rules.strict && !op.row().stays_finite && self.builder.repr(result) == Repr::Float {
             self.builder.check_finite(result, operands, op.row().divides);
         }
-        Ok(result)
+        result
     }
 
     fn fold(&mut self, op: Op, items: &[Item]) -> Lowered<Item> {

@@ -4,7 +4,7 @@ use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::token::{Symbol, Token, TokenKind};
 use super::{mistakes, number, string};
-use crate::dialect::{Switch, Table};
+use crate::dialect::{Switch, Table, WordSieve};
 use crate::span::Span;
 use crate::{Dialect, Error};
 
@@ -13,6 +13,7 @@ pub struct Lexer<'a> {
     source: &'a str,
     at: usize,
     table: &'static Table,
+    special_words: &'static WordSieve,
     point: u8,
     line_comments: bool,
     block_comments: bool,
@@ -24,7 +25,17 @@ impl<'a> Lexer<'a> {
     pub fn new(source: &'a str, dialect: Dialect) -> Self {
         let point = if dialect.is_on(Switch::DecimalComma) { b',' } else { b'.' };
         let table @ &Table { line_comments, block_comments, free_names, .. } = dialect.table();
-        Self { source, at: 0, table, point, line_comments, block_comments, free_names }
+        let special_words = dialect.special_words();
+        Self {
+            source,
+            at: 0,
+            table,
+            special_words,
+            point,
+            line_comments,
+            block_comments,
+            free_names,
+        }
     }
 
     /// Formula files have both kinds of comment, whatever the dialect, and a `:` ends a name.
@@ -33,6 +44,44 @@ impl<'a> Lexer<'a> {
     }
 
     pub fn next_token(&mut self) -> Result<Token, Error> {
+        self.common_token().map_or_else(|| self.any_token(), Ok)
+    }
+
+    /// The next token, if it is one of those that make up most formulas and mean the same in every
+    /// dialect. Having no errors to carry, this is several times quicker than the general way.
+    #[inline]
+    pub fn common_token(&mut self) -> Option<Token> {
+        let bytes = self.source.as_bytes();
+        let start = self.at + usize::from(bytes.get(self.at) == Some(&b' '));
+        let rest = bytes.get(start..)?;
+        let (kind, length) = match *rest {
+            [] => (TokenKind::End, 0),
+            [first, ..] if let Some(symbol) = ONE_BYTE_SYMBOLS[usize::from(first)] => {
+                let may_go_on = matches!(rest, [_, b'=' | b'*' | b'/', ..]);
+                if may_go_on && !matches!(symbol, Symbol::OpenRound | Symbol::CloseRound) {
+                    return None;
+                }
+                (TokenKind::Symbol(symbol), 1)
+            }
+            [b'0'..=b'9', ..] => number::scan_short(rest, self.point)?,
+            [b'a'..=b'z' | b'A'..=b'Z', ..] => {
+                let length = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
+                let (word, after) = rest.split_at(length);
+                let ends_here = after.first().is_none_or(|&byte| {
+                    matches!(byte, b' ' | b',') || ONE_BYTE_SYMBOLS[usize::from(byte)].is_some()
+                });
+                if !ends_here || self.special_words.may_hold(word) {
+                    return None;
+                }
+                (TokenKind::Name, length)
+            }
+            _ => return None,
+        };
+        self.at = start + length;
+        Some(Token { kind, span: Span::new(start, self.at) })
+    }
+
+    pub fn any_token(&mut self) -> Result<Token, Error> {
         loop {
             let start = self.at;
             let rest = &self.source.as_bytes()[start..];
@@ -159,8 +208,18 @@ fn is_free(character: char) -> bool {
         || is_space(character))
 }
 
+/// The symbols of arithmetic. Only `=`, `*` or `/` can follow one to make another, or a comment.
+static ONE_BYTE_SYMBOLS: [Option<Symbol>; 256] = {
+    let (mut table, mut bytes) = ([None; 256], b"()+-*/^".as_slice());
+    while let [byte, rest @ ..] = bytes {
+        table[*byte as usize] = symbol(&[*byte]);
+        bytes = rest;
+    }
+    table
+};
+
 #[inline]
-fn symbol(rest: &[u8]) -> Option<Symbol> {
+const fn symbol(rest: &[u8]) -> Option<Symbol> {
     Some(match rest {
         [b'(', ..] => Symbol::OpenRound,
         [b')', ..] => Symbol::CloseRound,
@@ -202,4 +261,35 @@ fn symbol(rest: &[u8]) -> Option<Symbol> {
         [b']', ..] => Symbol::CloseSquare,
         _ => return None,
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use alloc::string::String;
+
+    use super::{Dialect, Lexer};
+
+    #[test]
+    fn the_quick_way_reads_what_the_general_way_does() {
+        let characters = || "019.,_eExbinp +-*/^()=:$[#²é".chars().map(Some).chain([None]);
+        let pairs = || characters().flat_map(|a| characters().map(move |b| [a, b]));
+        let short = pairs().flat_map(|start| {
+            characters().map(move |last| start.into_iter().chain([last]).flatten().collect())
+        });
+        let numbers =
+            ["1.1", "0.3", "2.675", "9007199254740993", "0.12345678901234", "123456789012.345"]
+                .into_iter()
+                .flat_map(|number| {
+                    pairs().map(|end| number.chars().chain(end.into_iter().flatten()).collect())
+                });
+        let texts: alloc::vec::Vec<String> = short.chain(numbers).collect();
+        for dialect in Dialect::PRESETS.into_iter().chain([Dialect::STANDARD.decimal_comma(true)]) {
+            for text in &texts {
+                if let Some(quick) = Lexer::new(text, dialect).common_token() {
+                    let general = Lexer::new(text, dialect).any_token().expect(text);
+                    assert_eq!((quick.kind, quick.span), (general.kind, general.span), "{text}");
+                }
+            }
+        }
+    }
 }

@@ -190,8 +190,9 @@ pub fn note_other_readings(grammar: &Grammar, source: &str, error: Error) -> Err
             characters.any(|c| !unicode_ident::is_xid_continue(c) && !matches!(c, '.' | ':'))
         };
         let is_lenient = dialect.table().free_names && !own.table().free_names;
-        let outcome = parser::parse(&Grammar { dialect, ..grammar.clone() }, source);
-        outcome.is_ok_and(|tree| !(is_lenient && has_odd_name(&tree)))
+        let other = Grammar { dialect, ..grammar.clone() };
+        let mut tree = Tree::new(source, &other);
+        parser::parse(&other, source, &mut tree).is_ok() && !(is_lenient && has_odd_name(&tree))
     };
     let switches = [Switch::DecimalComma, Switch::Semicolons, Switch::ImplicitMultiplication];
     let options: Vec<String> = (switches.into_iter())

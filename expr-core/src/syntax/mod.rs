@@ -40,7 +40,8 @@ impl Grammar {
     #[inline]
     pub fn parse(&self, source: &str) -> Result<Tree, Error> {
         self.check_length(source)?;
-        let mut tree = parser::parse(self, source)
+        let mut tree = Tree::new(source, self);
+        parser::parse(self, source, &mut tree)
             .map_err(|error| mistakes::note_other_readings(self, source, error).in_text(source))?;
         expand::expand(&mut tree).map_err(|error| error.in_text(source))?;
         Ok(tree)

@@ -64,6 +64,31 @@ pub fn scan(
     }
 }
 
+/// Reads a number of at most 15 digits that has no exponent, base or separator. The digits and the
+/// power of ten are then exact as floats, so their quotient is correctly rounded.
+#[inline]
+pub fn scan_short(bytes: &[u8], point: u8) -> Option<(TokenKind, usize)> {
+    const POWERS_OF_TEN: [f64; 16] =
+        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let (mut digits, mut length, mut point_end) = (0_i64, 0, None);
+    for &byte in bytes {
+        match byte {
+            _ if length == POWERS_OF_TEN.len() => return None,
+            b'0'..=b'9' if length + 1 < POWERS_OF_TEN.len() => {
+                digits = digits * 10 + i64::from(byte - b'0');
+            }
+            _ if byte == point && point_end.is_none() => point_end = Some(length + 1),
+            _ if byte == point || byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'_' => {
+                return None;
+            }
+            _ => break,
+        }
+        length += 1;
+    }
+    let float = |end: usize| TokenKind::Float(digits as f64 / POWERS_OF_TEN[length - end]);
+    Some((point_end.map_or(TokenKind::Whole(digits), float), length))
+}
+
 #[cold]
 fn malformed(span: Span, point: u8) -> Error {
     let error = Error::new(ErrorKind::InvalidNumber).at(span);

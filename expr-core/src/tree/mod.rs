@@ -180,7 +180,7 @@ impl Tree {
     pub fn new(source: &str, grammar: &Grammar) -> Self {
         Self {
             nodes: Nodes::default(),
-            names: Vec::new(),
+            names: Vec::with_capacity(4),
             locals: Vec::new(),
             literals: Vec::new(),
             callees: Vec::new(),
@@ -228,6 +228,13 @@ impl Tree {
     #[inline]
     pub fn name(&self, name: u32) -> &str {
         self.spelling(self.names[name as usize].text)
+    }
+
+    /// Names are short, so a loop is quicker here than a call to `memcmp`.
+    #[inline]
+    pub fn is_named(&self, name: u32, spelling: &str) -> bool {
+        let own = &self.text.as_bytes()[self.names[name as usize].text.range()];
+        own.len() == spelling.len() && own.iter().zip(spelling.as_bytes()).all(|(a, b)| a == b)
     }
 
     pub fn add_spelling(&mut self, spelling: &str) -> Span {

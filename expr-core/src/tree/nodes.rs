@@ -28,8 +28,17 @@ impl Nodes {
     /// Adds a node whose children are the last subtrees.
     #[inline]
     pub fn push(&mut self, kind: Kind, span: Span) {
+        if kind.child_count() == 0 {
+            let is_whole = matches!(kind, Kind::Whole(_));
+            self.0.push(Node { kind, span, size: 1, skip: 0, gate: Gate::None, is_whole });
+        } else {
+            self.push_parent(kind, span);
+        }
+    }
+
+    fn push_parent(&mut self, kind: Kind, span: Span) {
         let at = self.0.len();
-        let mut is_whole = matches!(kind, Kind::Whole(_)) || kind.keeps_wholes();
+        let mut is_whole = kind.keeps_wholes();
         let count = kind.child_count();
         let (mut start, mut next_size) = (at, 0);
         for position in (0..count).rev() {

@@ -22,7 +22,8 @@ use crate::{Dialect, Error, Limit};
 use calls::Target;
 use variables::Bound;
 
-pub fn parse(grammar: &Grammar, source: &str) -> Result<Tree, Error> {
+/// Fills a new tree, which is passed by reference because it is large.
+pub fn parse(grammar: &Grammar, source: &str, tree: &mut Tree) -> Result<(), Error> {
     let nothing = Token { kind: TokenKind::End, span: Span::default() };
     let mut parser = Parser {
         grammar,
@@ -32,7 +33,7 @@ pub fn parse(grammar: &Grammar, source: &str) -> Result<Tree, Error> {
         lexer: Lexer::new(source, grammar.dialect),
         previous: nothing,
         token: nothing,
-        tree: Tree::new(source, grammar),
+        tree,
         frames: Vec::with_capacity(16),
         depth: 0,
         operand: Span::default(),
@@ -60,7 +61,7 @@ struct Parser<'a> {
     previous: Token,
     /// The next token to read.
     token: Token,
-    tree: Tree,
+    tree: &'a mut Tree,
     frames: Vec<Frame>,
     /// How many of the frames count as nesting.
     depth: usize,
@@ -114,9 +115,19 @@ impl Parser<'_> {
     /// Moves on, and gives the token passed.
     #[inline]
     fn advance(&mut self) -> Result<Token, Error> {
-        self.previous = self.token;
-        self.token = self.lexer.next_token()?;
+        self.read_token()?;
         Ok(self.previous)
+    }
+
+    /// Out of line, and with a result that fits a register: copying tokens is much of parsing.
+    #[inline(never)]
+    fn read_token(&mut self) -> Result<(), Error> {
+        self.previous = self.token;
+        match self.lexer.common_token() {
+            Some(token) => self.token = token,
+            None => self.token = self.lexer.any_token()?,
+        }
+        Ok(())
     }
 
     #[inline]
@@ -199,12 +210,12 @@ impl Parser<'_> {
         Ok(())
     }
 
-    fn finish(mut self) -> Result<Tree, Error> {
-        self.tree.is_plain_arithmetic = crate::interpret::is_plain_arithmetic(&self.tree);
+    fn finish(&mut self) -> Result<(), Error> {
+        self.tree.is_plain_arithmetic = crate::interpret::is_plain_arithmetic(self.tree);
         let limits = &self.grammar.limits;
         match self.tree.nodes.get(limits.get(Limit::Nodes)) {
             Some(node) => Err(Error::limit(Limit::Nodes, limits).at(node.span)),
-            None => Ok(self.tree),
+            None => Ok(()),
         }
     }
 }

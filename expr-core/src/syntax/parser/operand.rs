@@ -58,7 +58,9 @@ impl Parser<'_> {
             return Ok(true);
         }
         let name = &self.source[token.span.range()];
-        if let Some(reserved) = self.table.reserved_value(name) {
+        if self.dialect.special_words().may_hold(name.as_bytes())
+            && let Some(reserved) = self.table.reserved_value(name)
+        {
             let kind = match reserved {
                 Reserved::Bool(flag) => Kind::Bool(flag),
                 Reserved::Float(x) => Kind::Float(x),

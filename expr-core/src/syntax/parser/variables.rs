@@ -16,10 +16,11 @@ const FEW: usize = 16;
 
 #[derive(Default)]
 pub struct Bound {
-    /// What the formula itself has bound each name to, innermost last.
-    own: BTreeMap<String, Vec<Kind>>,
+    /// What the formula itself has bound each name to, innermost last. Most formulas need neither
+    /// map, and even an empty one takes time to drop.
+    own: Option<BTreeMap<String, Vec<Kind>>>,
     /// The names after the first few.
-    names: BTreeMap<String, u32>,
+    names: Option<BTreeMap<String, u32>>,
 }
 
 impl Parser<'_> {
@@ -38,12 +39,12 @@ impl Parser<'_> {
     #[inline]
     pub(super) fn intern(&mut self, name: &str, token: Token) -> u32 {
         let count = self.tree.names.len();
-        let early = (0..count.min(FEW) as u32).find(|&index| self.tree.name(index) == name);
-        if let Some(index) = early.or_else(|| self.bound.names.get(name).copied()) {
+        let early = (0..count.min(FEW) as u32).find(|&index| self.tree.is_named(index, name));
+        if let Some(index) = early.or_else(|| self.bound.names.as_ref()?.get(name).copied()) {
             return index;
         }
         if count >= FEW {
-            self.bound.names.insert(name.into(), count as u32);
+            self.bound.names.get_or_insert_default().insert(name.into(), count as u32);
         }
         let text = if token.kind == TokenKind::QuotedName {
             self.tree.add_spelling(name)
@@ -60,10 +61,7 @@ impl Parser<'_> {
 
     #[inline]
     fn own_binding(&self, name: &str) -> Option<Kind> {
-        if self.bound.own.is_empty() {
-            return None;
-        }
-        self.bound.own.get(&*self.key(name))?.last().copied()
+        self.bound.own.as_ref()?.get(&*self.key(name))?.last().copied()
     }
 
     fn key<'n>(&self, name: &'n str) -> Cow<'n, str> {
@@ -72,7 +70,7 @@ impl Parser<'_> {
 
     fn bindings_of_local(&mut self, local: u32) -> &mut Vec<Kind> {
         let key = self.key(self.tree.spelling(self.tree.locals[local as usize])).into_owned();
-        self.bound.own.entry(key).or_default()
+        self.bound.own.get_or_insert_default().entry(key).or_default()
     }
 
     pub(super) fn bind(&mut self, local: u32) {
@@ -88,7 +86,10 @@ impl Parser<'_> {
         if self.dialect.is_on(Switch::IgnoreCase) {
             let or_constant = self.tree.names[name as usize].constant.is_some();
             let key = fold_case(self.tree.name(name));
-            self.bound.own.insert(key, alloc::vec![Kind::Variable { name, or_constant }]);
+            self.bound
+                .own
+                .get_or_insert_default()
+                .insert(key, alloc::vec![Kind::Variable { name, or_constant }]);
         }
     }
 }
