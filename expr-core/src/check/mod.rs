@@ -173,11 +173,9 @@ impl Checker<'_> {
         if !self.rules.assignment_keeps_type {
             return Ok(value);
         }
-        match old {
-            Some(old) if !old.types.meets(value.types) => {
-                Err(self.tree.retyping(at, old.types, value.types.summary()))
-            }
-            _ => Ok(Shape::of(Types::EMPTY)),
+        match old.and_then(|old| old.retyped_by(value)) {
+            Some((expected, found)) => Err(self.tree.retyping(at, expected, found)),
+            None => Ok(Shape::of(Types::EMPTY)),
         }
     }
 

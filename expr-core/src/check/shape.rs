@@ -61,6 +61,17 @@ impl Shape {
         }
     }
 
+    /// The old types and the new one, if assigning `value` can change the type of a variable. Two
+    /// equal sets pass, since they may go together, as in `n = n + 1`.
+    pub fn retyped_by(self, value: Self) -> Option<(Types, Type)> {
+        let (gained, lost) = (value.types.without(self.types), self.types.without(value.types));
+        if !self.types.meets(value.types) || (value.is_sure && gained != Types::NONE) {
+            Some((self.types, gained.summary()))
+        } else {
+            (self.is_sure && lost != Types::NONE).then(|| (lost, value.types.summary()))
+        }
+    }
+
     /// The items of a list, or else the value itself.
     fn spread(self) -> Types {
         self.types.without(Types::LIST) | self.items
