@@ -11,6 +11,8 @@ use expr_core::lower::{Refusal, Wanted, lower};
 use expr_core::tree::Tree;
 use expr_core::{Error, ErrorKind};
 
+#[cfg(feature = "jit")]
+use crate::jit::Code;
 use crate::scalar::{Entry, Fallback, Machine};
 use crate::{Expression, batch};
 
@@ -24,6 +26,8 @@ pub struct Formula {
     entry: Entry,
     shared: Arc<Shared>,
     pub(crate) batch_settings: batch::Settings,
+    #[cfg(feature = "jit")]
+    code: Option<Arc<Code>>,
 }
 
 struct Shared {
@@ -56,7 +60,13 @@ impl Formula {
         let (expression, variables) = (expression.clone(), Names::new(variables));
         let shared =
             Arc::new(Shared { expression, variables, engine, plan: batch::LazyPlan::default() });
-        Ok(Self { entry, shared, batch_settings: batch::Settings::default() })
+        Ok(Self {
+            entry,
+            shared,
+            batch_settings: batch::Settings::default(),
+            #[cfg(feature = "jit")]
+            code: None,
+        })
     }
 
     /// Evaluates the formula on one value for each of its [`variables`](Self::variables).
@@ -84,6 +94,10 @@ impl Formula {
     /// A fault, with its place in the formula, or a wrong number of values.
     pub fn try_eval(&self, values: &[f64]) -> Result<f64, Error> {
         self.check_count(values.len())?;
+        #[cfg(feature = "jit")]
+        if let Some(code) = &self.code {
+            return code.run(values).map_err(|error| error.in_text(self.tree().source()));
+        }
         match &self.shared.engine {
             Engine::Compiled { machine, .. } if machine.is_infallible() => Ok(self.eval(values)),
             Engine::Compiled { machine, .. } => {
@@ -143,10 +157,15 @@ impl Formula {
         }
     }
 
-    /// The same formula, with other code behind [`eval`](Self::eval).
-    #[allow(dead_code, reason = "only the JIT has other code")]
-    pub(crate) fn with_entry(&self, entry: Entry) -> Self {
-        Self { entry, shared: self.shared.clone(), batch_settings: self.batch_settings }
+    #[cfg(feature = "jit")]
+    pub(crate) fn code(&self) -> Option<&Code> {
+        self.code.as_deref()
+    }
+
+    /// The same formula, with machine code behind `eval` and `try_eval`.
+    #[cfg(feature = "jit")]
+    pub(crate) fn with_code(&self, code: Arc<Code>) -> Self {
+        Self { entry: code.entry(), code: Some(code), ..self.clone() }
     }
 }
 

@@ -14,6 +14,8 @@ mod context;
 mod expression;
 mod formula;
 mod function;
+#[cfg(feature = "jit")]
+mod jit;
 mod parser;
 mod scalar;
 #[cfg(feature = "serde")]

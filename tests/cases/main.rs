@@ -130,3 +130,17 @@ fn formula_eval_batch_agrees_on_each_instruction_set() {
         first_row
     });
 }
+
+#[cfg(feature = "jit")]
+#[test]
+fn formula_jit_agrees() {
+    run_compiled("Formula::jit", |formula, values| {
+        let formula = formula.jit().expect("this machine has the JIT");
+        let x = formula.eval(values);
+        expr::seed_random(1);
+        let tried = formula.try_eval(values);
+        let number = *tried.as_ref().unwrap_or(&f64::NAN);
+        assert!(x.to_bits() == number.to_bits() || (x.is_nan() && number.is_nan()), "{formula:?}");
+        tried
+    });
+}

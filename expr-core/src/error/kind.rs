@@ -223,6 +223,12 @@ pub enum ErrorKind {
         /// What is wrong and what is valid, in English.
         reason: String,
     },
+    /// No machine code can be made or run here. The formula still works without it.
+    #[non_exhaustive]
+    JitUnavailable {
+        /// Why, in English.
+        reason: String,
+    },
 }
 
 impl ErrorKind {
@@ -259,6 +265,7 @@ impl ErrorKind {
             | Self::DuplicateVariable { .. }
             | Self::WrongValueCount { .. }
             | Self::WrongColumnLength { .. }
+            | Self::JitUnavailable { .. }
             | Self::InvalidOption { .. } => Category::Usage,
         }
     }
@@ -283,6 +290,10 @@ impl ErrorKind {
         let number = expected.contains(Types::NUMBER).then_some(Type::Number);
         let others = expected.without(number.map_or(Types::NONE, Types::of)).members();
         Self::WrongType { expected: number.into_iter().chain(others).collect(), found }
+    }
+
+    pub fn jit_unavailable(reason: String) -> Self {
+        Self::JitUnavailable { reason }
     }
 
     pub fn unsupported(reason: impl Into<String>) -> Self {
@@ -382,6 +393,7 @@ impl fmt::Display for ErrorKind {
             }
             Self::ValueDependentType => f.write_str("the type of this value depends on the data"),
             Self::Unsupported { reason } | Self::InvalidOption { reason } => f.write_str(reason),
+            Self::JitUnavailable { reason } => write!(f, "the JIT is not available: {reason}"),
             Self::Fault(kind) => kind.fmt(f),
             Self::HostFunction { name, message } => {
                 write!(f, "`{}` failed: ", Printable(name))?;

@@ -11,7 +11,7 @@ use super::machine::{Machine, STACK_CELLS, StackFrame};
 
 /// Code from elsewhere that can stand in for the first handler. It takes the pointer that it was
 /// registered with and the inputs, ignores the other two arguments, and gives NaN on a fault.
-#[allow(dead_code, reason = "only the JIT has other code")]
+#[cfg(feature = "jit")]
 pub(crate) type Native = unsafe extern "C-unwind" fn(*const (), *const f64, *mut (), f64) -> f64;
 
 #[derive(Clone)]
@@ -55,7 +55,7 @@ impl Entry {
     ///
     /// While `owner` lives, it must be sound to call `function` with `data` and a pointer to
     /// `input_count` floats, from any number of threads at once.
-    #[allow(dead_code, reason = "only the JIT has other code")]
+    #[cfg(feature = "jit")]
     pub unsafe fn native(
         function: Native,
         data: *const (),
