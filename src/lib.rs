@@ -1,4 +1,73 @@
-//! Formulas in Rust, at compile time and at run time.
+//! Formulas in Rust: inlined at compile time by a macro, or parsed and compiled at run time, with
+//! the same results to the bit.
+//!
+//! # At compile time
+//!
+//! `expr!` turns a literal into a closure of plain arithmetic. A mistake in the formula is a compile
+//! error with carets.
+//!
+//! ```
+//! use expr::{eval, expr};
+//!
+//! let hypotenuse = expr!("sqrt(x^2 + y^2)");
+//! assert_eq!(hypotenuse(3.0, 4.0), 5.0);
+//!
+//! let threshold = 50.0;
+//! let ships_free = expr!(|total: f64, country: &str| "total >= threshold && country == 'DE'");
+//! assert!(ships_free(80.0, "DE"));
+//!
+//! const TURN: f64 = eval!("2 * pi");
+//! assert_eq!(TURN, std::f64::consts::TAU);
+//! ```
+//!
+//! # At run time
+//!
+//! A `Formula` takes floats by position, and is the fast way to evaluate numbers many times.
+//!
+//! ```
+//! let formula = expr::compile("sqrt(x^2 + y^2)", &["x", "y"])?;
+//! assert_eq!(formula.eval(&[3.0, 4.0]), 5.0);
+//! # Ok::<(), expr::Error>(())
+//! ```
+//!
+//! An `Expression` takes values of any type by name, from a `Context` or another `Scope`.
+//!
+//! ```
+//! use expr::{Context, Expression, Value};
+//!
+//! let rule: Expression = "total >= 50 && country in ['DE', 'AT']".parse()?;
+//! let mut context = Context::new();
+//! context.set("total", 80.0);
+//! context.set("country", "DE");
+//! assert_eq!(rule.eval(&context)?, Value::Bool(true));
+//! # Ok::<(), expr::Error>(())
+//! ```
+//!
+//! A `Parser` chooses a `Dialect`, and adds the application's constants and functions.
+//!
+//! ```
+//! use expr::{Dialect, Parser};
+//!
+//! let parser = Parser::new(Dialect::TINYEXPR)
+//!     .constant("g", 10.0)?
+//!     .function("half", |x: f64| x / 2.0)?;
+//! let fall = parser.parse("half(g) * t^2")?.compile(&["t"])?;
+//! assert_eq!(fall.eval(&[2.0]), 20.0);
+//! # Ok::<(), expr::Error>(())
+//! ```
+//!
+//! An `Error` has a position, and says what to write instead where it can.
+//!
+//! ```
+//! let error = expr::parse("sqtr(2)").unwrap_err();
+//! assert_eq!(error.to_string(), "unknown function `sqtr` at column 1; did you mean `sqrt`?");
+//! ```
+//!
+//! # Features
+//!
+//! `std`, `macros` and `runtime` are on by default, and `serde`, `rayon` and `jit` on request.
+//! Without `std`, turn on `libm`; the macros then need no allocator for numbers, and `alloc` gives
+//! them strings. The manual, in the `docs` folder of the package, describes the language.
 
 #![no_std]
 
@@ -23,6 +92,24 @@ pub use {
     },
 };
 
-#[cfg(all(doctest, feature = "runtime"))]
-#[doc = include_str!("../docs/batch.md")]
-struct BatchPage;
+/// Runs the Rust snippets of the manual as tests.
+#[cfg(doctest)]
+mod manual {
+    macro_rules! pages {
+        ($($name:ident $path:literal)*) => { $(#[doc = include_str!($path)] mod $name {})* };
+    }
+
+    pages! {
+        readme "../README.md"
+        algebra "../docs/algebra.md"
+        architecture "../docs/architecture.md"
+        batch "../docs/batch.md"
+        built_ins "../docs/built-ins.md"
+        calculator "../docs/calculator.md"
+        language "../docs/language.md"
+        macros "../docs/macros.md"
+        migrating "../docs/migrating.md"
+        performance "../docs/performance.md"
+        runtime "../docs/runtime.md"
+    }
+}
