@@ -151,7 +151,8 @@ pub enum Application {
     TakingOnlyOne,
     /// Those marked [`Form::Operator`].
     Operators,
-    /// As `TakingOne`, and any unknown name under `late_functions`.
+    /// As `TakingOne`, and any unknown name under `late_functions`. A built-in that needs several
+    /// arguments also takes `f((a, b))` as `f(a, b)`.
     AnyName,
 }
 

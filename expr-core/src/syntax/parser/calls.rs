@@ -163,6 +163,15 @@ impl<'a> Parser<'a> {
             }
             count = 1;
         }
+        if count == 1
+            && self.table.application == Application::AnyName
+            && entry.arity().min > 1
+            && let Some(Kind::Apply { op: Op::List, count: items, .. }) =
+                self.tree.nodes.last().map(|node| node.kind)
+        {
+            self.tree.nodes.pop();
+            count = items;
+        }
         let found = count as usize;
         let Some((index, entry)) =
             self.dialect.overloads(first).find(|(_, entry)| entry.arity().accepts(found))
