@@ -110,7 +110,8 @@ impl Parser<'_> {
             Symbol::Semicolon
                 if self.table.sequence == Sequence::IgnoringLast
                     && self.frames.last().is_none_or(|frame| {
-                        frame.pending == Pending::Group || frame.binding == binding(Level::Sequence)
+                        matches!(frame.pending, Pending::Group | Pending::Call(_))
+                            || frame.binding == binding(Level::Sequence)
                     })
                     && !self.dialect.separates_with_semicolons() =>
             {
