@@ -63,9 +63,10 @@ fn score(wanted: &[char], candidate: &str) -> Option<usize> {
     let allowed = (wanted.len().max(whole.len()) + 1) / 3;
     let is_comparable = wanted.len() <= LONGEST && wanted.len().abs_diff(whole.len()) <= allowed;
     let slips = is_comparable.then(|| distance(wanted, &whole))?;
-    // Of equally many slips, a swap or a wrong key is likelier than a changed length or initial.
-    let doubt =
-        2 * usize::from(wanted.first() != whole.first()) + usize::from(wanted.len() != whole.len());
+    // Of equally many slips, a swap, a wrong key or a longer ending (`sine`) is likelier than
+    // another change of length, or of the initial.
+    let is_reshaped = wanted.len() != whole.len() && !wanted.starts_with(&whole);
+    let doubt = 2 * usize::from(wanted.first() != whole.first()) + usize::from(is_reshaped);
     (slips <= allowed.min(3)).then_some(4 * slips + doubt)
 }
 
