@@ -70,14 +70,23 @@ fn main() {
         ("&&", 100_000, |terms| vec!["x"; terms].join("&&")),
         ("arguments", 100_000, |terms| format!("sum({})", vec!["x"; terms].join(","))),
         ("let", 100_000, |terms| format!("{}x", "let a=x;".repeat(terms))),
-        ("variables", 10_000, |terms| (0..terms).map(|index| format!("v{index}")).collect::<Vec<_>>().join("+")),
+        ("variables", 10_000, |terms| {
+            (0..terms).map(|index| format!("v{index}")).collect::<Vec<_>>().join("+")
+        }),
     ];
-    println!("{:<10} {:<11} {:>8} {:>7} {:>8} {:>7}", "chain", "stage", "ms", "growth", "MB", "growth");
+    println!(
+        "{:<10} {:<11} {:>8} {:>7} {:>8} {:>7}",
+        "chain", "stage", "ms", "growth", "MB", "growth"
+    );
     for (name, terms, text) in shapes {
         let (tenth, full) = (stages(&text(terms / 10)), stages(&text(terms)));
         for (stage, (tenth, full)) in STAGES.iter().zip(tenth.into_iter().zip(full)) {
             let (time, memory) = (full.0 / tenth.0, full.1 / tenth.1.max(1.0));
-            println!("{name:<10} {stage:<11} {:>8.2} {time:>7.1} {:>8.2} {memory:>7.1}", full.0, full.1 / 1e6);
+            println!(
+                "{name:<10} {stage:<11} {:>8.2} {time:>7.1} {:>8.2} {memory:>7.1}",
+                full.0,
+                full.1 / 1e6
+            );
         }
     }
 }

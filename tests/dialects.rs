@@ -194,7 +194,34 @@ mod expr_eval {
         assert_eq!(step.eval_mut(&mut context), Ok(7.0.into()));
         assert_eq!(context, Context::from([("a", 6.0), ("b", 6.0)]));
     }
-    //ALGEBRA
+
+    #[test]
+    fn substitution_composes() {
+        let composed = parse("2 * x + 1").substitute("x", &parse("4 * x")).unwrap();
+        assert_eq!(composed.to_string(), "2 * (4 * x) + 1");
+        assert_eq!(format!("{composed:#}"), "((2 * (4 * x)) + 1)");
+        assert_eq!(composed.eval(&[("x", 3)]), Ok(25.0.into()));
+    }
+
+    #[test]
+    fn simplifying_settles_the_given_variables() {
+        let whole = parse("x * (y * atan(1))");
+        let partial = whole.simplify(&[("y", 4)]).unwrap();
+        assert!(whole.variables().eq(["x", "y"]) && partial.variables().eq(["x"]));
+        assert_eq!(partial.to_string(), "x * 3.141592653589793");
+        assert_eq!(partial.compile(&["x"]).unwrap().eval(&[2.0]), std::f64::consts::TAU);
+    }
+
+    #[test]
+    fn simplifying_neither_regroups_nor_draws_a_random_number() {
+        for (text, simplified) in [
+            ("2 * 4 * x + 1", "8 * x + 1"),
+            ("2 * (4 * x) + 1", "2 * (4 * x) + 1"),
+            ("random(2 + 3)", "random(5)"),
+        ] {
+            assert_eq!(parse(text).simplify(&()).unwrap().to_string(), simplified);
+        }
+    }
 }
 
 mod evalexpr {

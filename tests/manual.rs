@@ -9,7 +9,9 @@ use expr::Parser;
 /// The cells of each row of the tables of built-ins.
 fn built_in_rows() -> impl Iterator<Item = Vec<&'static str>> {
     let rows = include_str!("../docs/built-ins.md").lines().filter(|line| line.starts_with("| `"));
-    rows.map(|row| row.trim_matches('|').split('|').map(|cell| cell.trim().trim_matches('`')).collect())
+    rows.map(|row| {
+        row.trim_matches('|').split('|').map(|cell| cell.trim().trim_matches('`')).collect()
+    })
 }
 
 #[test]
