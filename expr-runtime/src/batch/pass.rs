@@ -60,7 +60,7 @@ macro_rules! shapes {
             }
         }
 
-        impl<const ROUNDS_ONCE: bool> Kernel for Pass<'_, ROUNDS_ONCE> {
+        impl Kernel for Pass<'_> {
             type Output = ();
 
             #[inline(always)]
@@ -81,11 +81,7 @@ macro_rules! fill {
         $(let $term = (&$term.values[..$out.len()], $term.scale, $term.offset);)+
         let mut row = 0;
         while row < $out.len() {
-            $(let $term = if ROUNDS_ONCE {
-                T::mul_add($term.0[row], $term.1, $term.2)
-            } else {
-                $term.0[row] * $term.1 + $term.2
-            };)+
+            $(let $term = $term.0[row] * $term.1 + $term.2;)+
             $out[row] = $value;
             row += 1;
         }
@@ -141,11 +137,7 @@ impl Shape {
     /// Computes every row of `out`. Terms past those of the shape are ignored.
     #[inline]
     pub fn apply(self, set: InstructionSet, terms: &[Term<&[f64]>; 4], out: &mut [f64]) {
-        if terms.iter().all(|term| term.scale.abs() == 1.0 || !term.has_offset()) {
-            set.run(Pass::<true> { shape: self, terms }, out);
-        } else {
-            set.run(Pass::<false> { shape: self, terms }, out);
-        }
+        set.run(Pass { shape: self, terms }, out);
     }
 
     /// The one pass for `self(…) next term`.
@@ -177,8 +169,7 @@ impl Shape {
     }
 }
 
-/// `ROUNDS_ONCE` says that a fused multiply-add, at half the cost, gives each term the same bits.
-struct Pass<'a, const ROUNDS_ONCE: bool> {
+struct Pass<'a> {
     shape: Shape,
     terms: &'a [Term<&'a [f64]>; 4],
 }
