@@ -7,7 +7,7 @@ mod support;
 
 use std::fmt::Display;
 
-use expr::{Category, Error, Expression, Formula, Type, Value};
+use expr::{Category, Column, Error, Expression, Formula, Type, Value};
 use fastrand::Rng;
 use support::generator::{FLOATS, Sample, each_operation};
 use support::values::{self, EDGE_FLOATS};
@@ -103,6 +103,55 @@ fn the_scalar_engine_agrees_on_random_formulas() {
 #[test]
 fn the_scalar_engine_agrees_on_each_operation() {
     agrees_on_each_operation(|formula| formula);
+}
+
+/// Holds a batch against `try_eval` on each row, with the `constant` variable held at its first value.
+fn compare_batch(label: &dyn Display, formula: &Formula, rows: &[Row], constant: Option<usize>) {
+    let held = |row: &Row, index| if constant == Some(index) { rows[0][index] } else { row[index] };
+    let rows: Vec<Row> = rows.iter().map(|row| [0, 1, 2].map(|index| held(row, index))).collect();
+    let values = [0, 1, 2].map(|index| rows.iter().map(|row| row[index]).collect::<Vec<_>>());
+    let mut columns = values.each_ref().map(Column::from);
+    if let Some(index) = constant {
+        columns[index] = Column::Constant(rows[0][index]);
+    }
+    let wanted = observe(|| rows.iter().map(|row| formula.try_eval(row)).collect::<Vec<_>>());
+    let mut results = wanted.result.iter().enumerate();
+    let first_fault = results.find_map(|(row, result)| Some((Some(row), result.clone().err()?)));
+
+    for (set, formula) in formula.on_each_instruction_set() {
+        let mut out = vec![0.5; rows.len()];
+        let got = observe(|| formula.eval_columns(&columns, &mut out));
+        assert_eq!(got.effects, wanted.effects, "{label}\non {set}");
+        let fault = got.result.err().map(|error| (error.row(), error));
+        assert_eq!(fault, first_fault, "{label}\non {set}");
+        for ((row, got), wanted) in rows.iter().zip(out).zip(&wanted.result) {
+            let is_same = is_same_float(got, wanted.clone().unwrap_or(f64::NAN));
+            assert!(is_same, "{label}\non {set} and {row:?}: {got:?}, not {wanted:?}");
+        }
+    }
+}
+
+#[test]
+fn batches_agree_on_random_formulas() {
+    let mut rng = Rng::with_seed(0);
+    for_random_formulas(rounds(1500), |sample, formula, rows| {
+        let length = if rng.u8(..50) == 0 { rng.usize(511..=520) } else { rng.usize(1..=35) };
+        let rows: Vec<Row> = (0..length).map(|_| rows[rng.usize(..rows.len())]).collect();
+        compare_batch(sample, &formula, &rows, None);
+        compare_batch(sample, &formula, &rows, Some(rng.usize(..3)));
+    });
+}
+
+#[test]
+fn batches_agree_on_each_operation() {
+    let mut rng = Rng::with_seed(0);
+    for expression in each_operation() {
+        let Some(formula) = compile(&expression) else { continue };
+        let edges = EDGE_FLOATS.into_iter().flat_map(|x| [x, -x]);
+        let rows: Vec<Row> =
+            edges.map(|x| [x, values::float(&mut rng), values::float(&mut rng)]).collect();
+        compare_batch(&format_args!("{expression:?}"), &formula, &rows, None);
+    }
 }
 
 #[cfg(feature = "jit")]
