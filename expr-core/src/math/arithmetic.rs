@@ -75,6 +75,10 @@ pub fn square<R: Real>(x: R) -> R {
 /// The exponent, if `power` takes it by repeated multiplication.
 #[inline]
 pub fn small_whole_exponent<R: Real>(exponent: R) -> Option<i32> {
+    // Such a number has three significant bits, and testing the rest is cheaper than the cast.
+    if exponent.wide().to_bits() << 14 != 0 {
+        return None;
+    }
     let whole = exponent.wide() as i32;
     (whole.unsigned_abs() <= 8 && f64::from(whole) == exponent.wide()).then_some(whole)
 }
