@@ -340,3 +340,14 @@ fn parse_gives_an_expression_in_its_dialect() {
     assert_eq!(sheet.eval(&[("x", 4.0)]), Ok(Value::Float(4.0)));
     assert!(expr::parse!("lookup('a')", late_functions).functions().eq(["lookup"]));
 }
+
+#[test]
+fn a_derivative_is_taken_at_compile_time() {
+    let with_slope = expr!(|x| "(x^3, derivative(x^3, x))");
+    assert_eq!(with_slope(2.0), (8.0, 12.0));
+    // The derivative no longer reads `x`, but the formula names it, so it stays a parameter.
+    assert_eq!(expr!("derivative(x * y, x)")(2.0, 3.0), 3.0);
+    assert!(expr::parse!("derivative(x * y, x)").variables().eq(["x", "y"]));
+    let (x, k) = (2.0, 5.0);
+    assert_eq!(eval!("derivative(k * x, x)"), 5.0);
+}

@@ -23,6 +23,7 @@ fn a_file_means_the_same_compiled_in_and_loaded() {
     let parser = Parser::default().define(include_str!("formulas/physics.expr")).unwrap();
     let loaded = |text| parser.parse(text).unwrap().compile(&[]).unwrap().eval(&[]);
     assert_eq!(physics::total(1.7, 0.3, 2.9), loaded("total(1.7, 0.3, 2.9)"));
+    assert_eq!(physics::momentum(2.0, 3.0), 6.0);
 }
 
 #[test]

@@ -7,8 +7,9 @@ use expr_core::check::{Input, Inputs};
 use expr_core::dialect::Switch;
 use expr_core::error::Printable;
 use expr_core::registry::{FunctionBinding, Registry, fold_case};
+use expr_core::span::Span as Place;
 use expr_core::syntax::Grammar;
-use expr_core::tree::{Kind as Node, Tree};
+use expr_core::tree::{Callee as Target, Kind as Node, Tree};
 use expr_core::{Dialect, Error, Type};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
@@ -86,10 +87,10 @@ pub fn parse(
     Ok(parse_with(Some(&registry_without(&values)))?)
 }
 
-/// The node that first reads each name, the name, and whether a constant can stand in for it.
-pub fn free_names(tree: &Tree) -> impl Iterator<Item = (usize, u32, bool)> {
-    tree.free_reads().into_iter().filter_map(|at| match tree.nodes[at].kind {
-        Node::Variable { name, or_constant } => Some((at, name, or_constant)),
+/// Where each name is first read, the name, and whether a constant can stand in for it.
+fn free_names(tree: &Tree) -> impl Iterator<Item = (Place, u32, bool)> {
+    tree.free_reads().into_iter().filter_map(|node| match node.kind {
+        Node::Variable { name, or_constant } => Some((node.span, name, or_constant)),
         _ => None,
     })
 }
@@ -121,7 +122,7 @@ impl Variables {
         })?;
 
         let (mut seen, mut errors) = (BTreeSet::new(), Vec::new());
-        for (at, name, or_constant) in unbound {
+        for (place, name, or_constant) in unbound {
             let spelling = tree.name(name);
             let outer = OuterName { tree, spelling, or_constant, literal };
             match outer.origin(parameters, reach) {
@@ -129,7 +130,7 @@ impl Variables {
                     variables.declare(spelling, Input::Of(Type::Float), origin);
                 }
                 Ok(_) => {}
-                Err(error) => errors.push(tree.blame(at, error)),
+                Err(error) => errors.push(error.at(place).in_text(tree.source())),
             }
         }
         if errors.is_empty() { Ok(variables) } else { Err(errors.into()) }
@@ -215,12 +216,14 @@ pub fn callees(tree: &Tree, literal: Span) -> Result<Vec<Callee>> {
     if tree.callees.is_empty() {
         return Ok(callees);
     }
-    for (at, node) in tree.nodes.iter().enumerate() {
+    for node in tree.as_written().iter() {
         if let Node::Call { callee, count } = node.kind
+            && matches!(tree.callees[callee as usize], Target::Late(_))
             && let name = tree.callee_name(callee)
             && seen.insert(name)
         {
-            let path = path(name, literal).map_err(|error| tree.blame(at, error))?;
+            let path =
+                path(name, literal).map_err(|error| error.at(node.span).in_text(tree.source()))?;
             callees.push(Callee { name: name.into(), path, argument_count: count as usize });
         }
     }

@@ -6,19 +6,20 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use super::{Gate, Kind, Spelling, Tree};
+use super::{Gate, Kind, Node, Spelling, Tree};
 
 impl Tree {
     /// For each name that may be read before it is assigned, the node that first reads it, in
-    /// order. Names that may stand for a constant are among them.
-    pub fn free_reads(&self) -> Vec<usize> {
+    /// order. Names that may stand for a constant are among them. It goes by the text, since a
+    /// derivative may drop or reorder names.
+    pub fn free_reads(&self) -> Vec<&Node> {
         let mut reads = Vec::new();
         // For each name, the node up to which a read of it is no news.
         let mut settled_until = vec![0; self.names.len()];
         let mut constant_seen = vec![false; self.names.len()];
         // Where each branch around the current node ends.
         let mut branch_ends: Vec<usize> = Vec::new();
-        for (at, node) in self.nodes.iter().enumerate() {
+        for (at, node) in self.as_written().iter().enumerate() {
             while branch_ends.last().is_some_and(|&end| end < at) {
                 branch_ends.pop();
             }
@@ -26,9 +27,9 @@ impl Tree {
                 Kind::Variable { name, or_constant } if settled_until[name as usize] <= at => {
                     if !or_constant {
                         settled_until[name as usize] = usize::MAX;
-                        reads.push(at);
+                        reads.push(node);
                     } else if !core::mem::replace(&mut constant_seen[name as usize], true) {
-                        reads.push(at);
+                        reads.push(node);
                     }
                 }
                 Kind::Assign(name) => {
@@ -75,7 +76,7 @@ impl Tree {
 
     /// The variables in order of first appearance, without the constants.
     pub fn variables(&self) -> impl Iterator<Item = u32> {
-        self.free_reads().into_iter().filter_map(|at| match self.nodes[at].kind {
+        self.free_reads().into_iter().filter_map(|node| match node.kind {
             Kind::Variable { name, or_constant: false } => Some(name),
             _ => None,
         })
