@@ -29,6 +29,7 @@ const fn peer(name: &'static str, prepare: Prepare) -> Engine {
 pub static ENGINES: &[Engine] = &[
     peer("Rust by hand", by_hand),
     ours("Formula::eval", |formula| Ok(formula_job(compile(formula)?))),
+    ours("Formula::jit", |formula| Ok(formula_job(compile(formula)?.jit()?))),
     ours("Expression::eval", interpreted),
     peer("ExprTk", exprtk::evaluated),
     peer("fasteval", fasteval_evaluated),
@@ -37,6 +38,7 @@ pub static ENGINES: &[Engine] = &[
     peer("evalexpr", evalexpr_evaluated),
     ours("expr::parse", |formula| text_to(formula, expr::parse)),
     ours("expr::compile", |formula| text_to(formula, |text| expr::compile(text, &VARIABLES))),
+    ours("compile and jit", |formula| text_to(formula, |text| expr::compile(text, &VARIABLES)?.jit())),
     peer("fasteval's compile", fasteval_compiled),
     peer("ExprTk's compile", exprtk::compiled),
 ];

@@ -38,6 +38,7 @@ const fn scale(subject: &'static str, baseline: &'static str) -> Comparison {
 
 pub static COMPARISONS: &[Comparison] = &[
     scale("Rust by hand", "ExprTk"),
+    contest("Formula::jit", "ExprTk"),
     contest("Formula::eval", "ExprTk"),
     scale("fasteval", "ExprTk"),
     scale("exmex", "ExprTk"),
@@ -47,6 +48,7 @@ pub static COMPARISONS: &[Comparison] = &[
     contest("Expression::eval", "evalexpr"),
     contest("expr::parse", "fasteval's compile"),
     scale("expr::compile", "fasteval's compile"),
+    scale("compile and jit", "ExprTk's compile"),
 ];
 
 /// Geometric means over the formulas that both sides have a time for.
