@@ -5,7 +5,7 @@ use std::hint::black_box;
 
 use evalexpr::ContextWithMutableVariables;
 use exmex::Express;
-use fasteval::{Compiler, Evaler};
+use fasteval::{Compiler, Evaler, Instruction, Slab};
 
 use crate::timing::{Job, Missing, VALUES, VARIABLES};
 use crate::{exprtk, formulas, spelling};
@@ -38,8 +38,11 @@ pub static ENGINES: &[Engine] = &[
     peer("evalexpr", evalexpr_evaluated),
     ours("expr::parse", |formula| text_to(formula, expr::parse)),
     ours("expr::compile", |formula| text_to(formula, |text| expr::compile(text, &VARIABLES))),
-    ours("compile and jit", |formula| text_to(formula, |text| expr::compile(text, &VARIABLES)?.jit())),
+    ours("compile and jit", |formula| {
+        text_to(formula, |text| expr::compile(text, &VARIABLES)?.jit())
+    }),
     peer("fasteval's compile", fasteval_compiled),
+    peer("fasteval, one slab", fasteval_recompiled),
     peer("ExprTk's compile", exprtk::compiled),
 ];
 
@@ -96,11 +99,25 @@ fn position(name: &str) -> Option<usize> {
 }
 
 /// A compiled formula is an instruction and the slab that it points into.
-fn fasteval_compile(text: &str) -> Result<(fasteval::Instruction, fasteval::Slab), Missing> {
+fn fasteval_compile(text: &str) -> Result<(Instruction, Slab), Missing> {
+    let mut slab = Slab::with_capacity(text.len().max(64));
+    Ok((fasteval_compile_into(text, &mut slab)?, slab))
+}
+
+fn fasteval_compile_into(text: &str, slab: &mut Slab) -> Result<Instruction, Missing> {
     let parser = fasteval::Parser { expr_depth_limit: 256, ..fasteval::Parser::new() };
-    let mut slab = fasteval::Slab::with_capacity(text.len().max(64));
     let parsed = parser.parse(text, &mut slab.ps)?;
-    Ok((parsed.from(&slab.ps).compile(&slab.ps, &mut slab.cs), slab))
+    Ok(parsed.from(&slab.ps).compile(&slab.ps, &mut slab.cs))
+}
+
+/// Each formula overwrites the one before, which saves allocating a slab.
+fn fasteval_recompiled(formula: &str) -> Result<Job, Missing> {
+    let text = spelling::fasteval(formula);
+    let (_, mut slab) = fasteval_compile(&text)?;
+    Ok(Job::building(move || {
+        slab.clear();
+        fasteval_compile_into(black_box(&text), &mut slab)
+    }))
 }
 
 fn fasteval_evaluated(formula: &str) -> Result<Job, Missing> {

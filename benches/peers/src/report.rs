@@ -47,6 +47,7 @@ pub static COMPARISONS: &[Comparison] = &[
     scale("evalexpr", "ExprTk"),
     contest("Expression::eval", "evalexpr"),
     contest("expr::parse", "fasteval's compile"),
+    scale("expr::parse", "fasteval, one slab"),
     scale("expr::compile", "fasteval's compile"),
     scale("compile and jit", "ExprTk's compile"),
 ];

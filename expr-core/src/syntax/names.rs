@@ -38,8 +38,7 @@ impl Grammar {
 
     #[inline]
     pub fn constant(&self, name: &str) -> Option<Value> {
-        let may_be_built_in = self.dialect.special_words().may_hold(name.as_bytes());
-        let built_in = may_be_built_in.then(|| self.dialect.table().constant(name)).flatten();
+        let built_in = self.dialect.table().constant(name);
         let registry = self.registry.as_ref();
         match registry
             .and_then(|registry| self.bound(&registry.constants, name, built_in.is_some()))

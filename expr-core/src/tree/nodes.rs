@@ -28,22 +28,23 @@ impl Nodes {
     /// Adds a node whose children are the last subtrees.
     #[inline]
     pub fn push(&mut self, kind: Kind, span: Span) {
-        if kind.child_count() == 0 {
-            let is_whole = matches!(kind, Kind::Whole(_));
-            self.0.push(Node { kind, span, size: 1, skip: 0, gate: Gate::None, is_whole });
-        } else {
-            self.push_parent(kind, span);
+        let is_whole = matches!(kind, Kind::Whole(_));
+        self.0.push(Node { kind, span, size: 1, skip: 0, gate: Gate::None, is_whole });
+        if kind.child_count() > 0 {
+            self.adopt_children();
         }
     }
 
-    fn push_parent(&mut self, kind: Kind, span: Span) {
-        let at = self.0.len();
+    /// Makes the last node the parent of the subtrees before it.
+    fn adopt_children(&mut self) {
+        let Some((parent, earlier)) = self.0.split_last_mut() else { return };
+        let (at, kind) = (earlier.len(), parent.kind);
         let mut is_whole = kind.keeps_wholes();
         let count = kind.child_count();
         let (mut start, mut next_size) = (at, 0);
         for position in (0..count).rev() {
             let to_parent = (at - start) as u32;
-            let child = &mut self.0[start - 1];
+            let child = &mut earlier[start - 1];
             (child.gate, child.skip) = match kind {
                 _ if position + 1 == count => (Gate::None, 0),
                 Kind::Let(_) => (Gate::Bind, to_parent),
@@ -59,8 +60,7 @@ impl Nodes {
             next_size = child.size;
             start -= child.size as usize;
         }
-        let size = (at - start + 1) as u32;
-        self.0.push(Node { kind, span, size, skip: 0, gate: Gate::None, is_whole });
+        (parent.size, parent.is_whole) = ((at - start + 1) as u32, is_whole);
     }
 
     /// Removes the last node, which leaves its children as the last subtrees.

@@ -160,7 +160,19 @@ impl Parser<'_> {
 
     #[inline]
     fn pop(&mut self) -> Option<Frame> {
-        self.frames.pop().inspect(|frame| self.depth -= usize::from(frame.nests))
+        let frame = *self.frames.last()?;
+        self.discard_frame();
+        Some(frame)
+    }
+
+    /// The common frames are read in place and then discarded: copying one whole stalls on the
+    /// narrow stores that have just written it.
+    #[inline]
+    fn discard_frame(&mut self) {
+        if let Some(frame) = self.frames.last() {
+            self.depth -= usize::from(frame.nests);
+            self.frames.truncate(self.frames.len() - 1);
+        }
     }
 
     #[inline]
@@ -177,10 +189,16 @@ impl Parser<'_> {
     /// Finishes every frame that binds tighter than `floor`.
     #[inline]
     fn reduce(&mut self, floor: u8) -> Result<(), Error> {
-        while self.frames.last().is_some_and(|frame| frame.binding > floor)
-            && let Some(frame) = self.pop()
+        while let Some(frame) = self.frames.last()
+            && frame.binding > floor
         {
-            self.complete(frame, Span { start: frame.start, end: self.operand.end })?;
+            let span = Span { start: frame.start, end: self.operand.end };
+            if let Frame { pending: Pending::Operator(op), count, .. } = *frame {
+                self.discard_frame();
+                self.push_operator(op, count, span);
+            } else if let Some(frame) = self.pop() {
+                self.complete(frame, span)?;
+            }
         }
         Ok(())
     }

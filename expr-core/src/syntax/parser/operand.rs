@@ -53,8 +53,7 @@ impl Parser<'_> {
         let token = self.advance()?;
         if token.kind == TokenKind::QuotedName {
             let name = string::unquote(&self.source[token.span.range()]);
-            let kind = self.variable(&name, token);
-            self.push_node(kind, token.span);
+            self.push_variable(&name, token);
             return Ok(true);
         }
         let name = &self.source[token.span.range()];
@@ -74,8 +73,7 @@ impl Parser<'_> {
         if let Some(is_complete) = self.call(name, token)? {
             return Ok(is_complete);
         }
-        let kind = self.variable(name, token);
-        self.push_node(kind, token.span);
+        self.push_variable(name, token);
         Ok(true)
     }
 

@@ -151,11 +151,18 @@ impl Parser<'_> {
     #[inline]
     fn close(&mut self, symbol: Symbol) -> Result<(), Error> {
         self.reduce(0)?;
+        if let Some(&Frame { pending: Pending::Group, start, .. }) = self.frames.last()
+            && symbol == Symbol::CloseRound
+        {
+            self.discard_frame();
+            self.operand = Span { start, end: self.token.span.end };
+            return self.read_token();
+        }
         let Some(frame) = self.pop() else {
             return Err(self.unmatched());
         };
         match (frame.pending, symbol) {
-            (Pending::Group | Pending::Call(_), Symbol::CloseRound)
+            (Pending::Call(_), Symbol::CloseRound)
             | (Pending::List | Pending::Index(_), Symbol::CloseSquare) => {
                 let span = Span { start: frame.start, end: self.token.span.end };
                 self.complete(frame, span)?;

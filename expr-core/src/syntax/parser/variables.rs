@@ -25,15 +25,14 @@ pub struct Bound {
 
 impl Parser<'_> {
     #[inline]
-    pub(super) fn variable(&mut self, name: &str, token: Token) -> Kind {
-        self.own_binding(name).unwrap_or_else(|| {
-            let name = self.intern(name, token);
-            let has_constant = self.tree.names[name as usize].constant.is_some();
-            Kind::Variable {
-                name,
-                or_constant: has_constant && token.kind != TokenKind::QuotedName,
-            }
-        })
+    pub(super) fn push_variable(&mut self, name: &str, token: Token) {
+        if let Some(kind) = self.own_binding(name) {
+            return self.push_node(kind, token.span);
+        }
+        let name = self.intern(name, token);
+        let has_constant = self.tree.names[name as usize].constant.is_some();
+        let or_constant = has_constant && token.kind != TokenKind::QuotedName;
+        self.push_node(Kind::Variable { name, or_constant }, token.span);
     }
 
     #[inline]
@@ -51,7 +50,11 @@ impl Parser<'_> {
         } else {
             token.span
         };
-        self.tree.names.push(Name { text, constant: self.grammar.constant(name) });
+        let entry = self.tree.names.push_mut(Name { text, constant: None });
+        if self.grammar.registry.is_some() || self.dialect.special_words().may_hold(name.as_bytes())
+        {
+            entry.constant = self.grammar.constant(name);
+        }
         count as u32
     }
 
