@@ -14,7 +14,10 @@
 //! - On every path a slot is stored before it is read, because the IR defines a value before each
 //!   of its uses.
 
-#![allow(unsafe_code, reason = "bounds checks and a zeroed frame cost more than the arithmetic")]
+#![allow(
+    unsafe_code,
+    reason = "bounds checks and a zeroed frame are measurably slower: see `scalar`"
+)]
 #![allow(unsafe_op_in_unsafe_fn, reason = "the module's one contract covers every operation")]
 
 use expr_core::Error;
