@@ -121,8 +121,8 @@ pub fn print(rows: &[Row], each: bool) {
 }
 
 fn print_times(row: &Row) {
-    let timed = ENGINES.iter().filter_map(|engine| Some((engine.name, row.time(engine.name)?)));
-    let times: Vec<_> = timed.map(|(name, time)| format!("{name} {time:.1}")).collect();
+    let present = ENGINES.iter().filter_map(|engine| Some((engine.name, row.time(engine.name)?)));
+    let times: Vec<_> = present.map(|(name, time)| format!("{name} {time:.1}")).collect();
     println!("{}\n    {}", row.formula, times.join(", "));
 }
 
