@@ -1,0 +1,81 @@
+//! What can go wrong, and how it is shown on standard error.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use clap::builder::styling::{AnsiColor, Style};
+use expr::ErrorKind;
+
+const RED: Style = AnsiColor::Red.on_default().bold();
+
+pub type Result<T, E = Failure> = std::result::Result<T, E>;
+
+#[derive(Debug)]
+pub enum Failure {
+    Formula(expr::Error),
+    /// In the value of a `NAME=VALUE` argument.
+    Variable(String, expr::Error),
+    /// A line cannot be read as text.
+    Line(String),
+    Usage(String),
+    Input(io::Error),
+    Output(io::Error),
+}
+
+impl From<expr::Error> for Failure {
+    fn from(error: expr::Error) -> Self {
+        Self::Formula(error)
+    }
+}
+
+impl Failure {
+    /// Shows the failure, naming its line of standard input, and gives the exit status for it.
+    pub fn report(&self, line: Option<u64>) -> ExitCode {
+        let place = line.map(|number| format!("line {number}: ")).unwrap_or_default();
+        let message = format!("{RED}error:{RED:#} {place}{self}\n");
+        // With standard error gone, the exit status is all that is left to say it.
+        let _ = anstream::stderr().write_all(message.as_bytes());
+        ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Formula(error) => write_error(f, error),
+            Self::Variable(name, error) => {
+                write!(f, "in the value of `{}`: ", name.escape_debug())?;
+                write_error(f, error)?;
+                if matches!(
+                    error.kind(),
+                    ErrorKind::UnknownVariable { .. } | ErrorKind::MissingOperator
+                ) {
+                    f.write_str(
+                        "\n  note: a value is a formula, so text needs quotes: 'name=\"text\"'",
+                    )?;
+                }
+                Ok(())
+            }
+            Self::Line(message) | Self::Usage(message) => f.write_str(message),
+            Self::Input(error) => write!(f, "cannot read the input: {error}"),
+            Self::Output(error) => write!(f, "cannot write the result: {error}"),
+        }
+    }
+}
+
+/// The library's rendering, with its carets in colour.
+fn write_error(f: &mut fmt::Formatter<'_>, error: &expr::Error) -> fmt::Result {
+    // The headline, a blank line and the formula come first.
+    const CARET_LINE: usize = 3;
+    for (index, line) in format!("{error:#}").lines().enumerate() {
+        let style = if index == CARET_LINE { RED } else { Style::new() };
+        write!(f, "{}{style}{line}{style:#}", if index == 0 { "" } else { "\n" })?;
+    }
+    match error.kind() {
+        ErrorKind::LimitExceeded { limit, .. } => {
+            write!(f, "\n  note: here, pass `--limit {limit}=N`")
+        }
+        _ => Ok(()),
+    }
+}
