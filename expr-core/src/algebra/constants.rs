@@ -57,7 +57,7 @@ impl Terms {
     /// and conversions that the parser does not make, and these get a written form.
     pub fn copy(&mut self, kind: Kind, operands: &[Id]) -> Id {
         match kind {
-            Kind::Float(x) if !x.is_nan() => self.float(x),
+            Kind::Float(x) => self.float(x),
             Kind::Literal(index) => self.constant(self.tree.literals[index as usize].clone()),
             Kind::Apply { op: op @ (Op::ExactInt | Op::Truth | Op::SameString), .. }
                 if self.is_for_printing =>
@@ -101,6 +101,8 @@ impl Terms {
             Value::List(items) => {
                 let op = self.list_op();
                 self.can_spell(op, items.len())
+                    // A list from outside can hold types that the dialect has no literals for.
+                    && items.iter().all(|item| self.rules.admit(item.clone()).type_of() == item.type_of())
                     && (op == Op::List || items.iter().all(|item| item.as_list().is_none()))
             }
             Value::Bool(_) | Value::Float(_) => true,

@@ -42,6 +42,8 @@ struct Emitter<'a, 'b> {
     /// In lower case: the names of variables, and of the locals in scope.
     taken: BTreeSet<String>,
     suffixes: BTreeMap<String, usize>,
+    /// What the names so far will take in the text. A long one may be repeated many times.
+    name_bytes: usize,
 }
 
 /// Appends the nodes of `root`. The tables that they refer to are those of `terms.tree`.
@@ -54,13 +56,15 @@ pub fn emit(
     let names = if terms.is_for_printing { terms.tree.names.len() as u32 } else { 0 };
     let taken = (0..names).map(|name| fold_case(terms.tree.name(name))).collect();
     let (renamed, suffixes) = (BTreeMap::new(), BTreeMap::new());
-    let mut emitter = Emitter { terms, nodes, sharing, steps: vec![], renamed, taken, suffixes };
+    let mut emitter =
+        Emitter { terms, nodes, sharing, steps: vec![], renamed, taken, suffixes, name_bytes: 0 };
     emitter.branch(root, true);
     while let Some(step) = emitter.steps.pop() {
         emitter.take(&step)?;
         let limits = &emitter.terms.grammar.limits;
-        if emitter.nodes.len() > limits.get(Limit::Nodes) {
-            return Err(emitter.terms.blame(root, Error::limit(Limit::Nodes, limits)));
+        let used = [(Limit::Nodes, emitter.nodes.len()), (Limit::SourceBytes, emitter.name_bytes)];
+        if let Some((limit, _)) = used.into_iter().find(|&(limit, used)| used > limits.get(limit)) {
+            return Err(emitter.terms.blame(root, Error::limit(limit, limits)));
         }
     }
     Ok(())
@@ -92,6 +96,14 @@ impl Emitter<'_, '_> {
     }
 
     fn node(&mut self, id: Id, kind: Kind) {
+        let tree = &self.terms.tree;
+        self.name_bytes += match kind {
+            _ if !self.terms.is_for_printing => 0,
+            Kind::Variable { name, .. } | Kind::Constant(name) => tree.name(name).len(),
+            Kind::Local(local) | Kind::Let(local) => tree.local_name(local).len(),
+            Kind::Call { callee, .. } => tree.callee_name(callee).len(),
+            _ => 0,
+        };
         self.nodes.push(kind, self.terms[id].span);
     }
 
@@ -188,6 +200,9 @@ impl Emitter<'_, '_> {
     }
 
     fn open(&mut self, wanted: &str) -> u32 {
+        if !self.terms.is_for_printing {
+            return self.terms.tree.add_local("");
+        }
         let grammar = &self.terms.grammar;
         // With implicit multiplication, a local turns calls of its name into products.
         let hides_function = |name: &str| {

@@ -156,7 +156,7 @@ impl<'a> Printer<'a> {
                 Notation::Index => "index",
                 Notation::Postfix => "factorial",
                 Notation::Chain(Level::Sequence) => ";",
-                Notation::Chain(_) => self.separator(),
+                Notation::Chain(_) => ",",
                 // The one operator that is laid out as a call.
                 Notation::Atom | Notation::Call | Notation::Let => Symbol::Not.text(),
             }),

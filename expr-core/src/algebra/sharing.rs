@@ -51,7 +51,10 @@ impl<'a> Sharing<'a> {
                 continue;
             }
             let is_named = term.size > 2 && origins.names.contains_key(&id);
-            if count > 1 && (is_named || term.size > SMALL || !is_pure(&terms.tree, term.kind)) {
+            let is_large = term.size > SMALL;
+            let is_costly = is_named || is_large || !is_pure(&terms.tree, term.kind);
+            // A long run of `let`s, each used once, would nest too deeply if it were written out.
+            if (count > 1 && is_costly) || (is_named && is_large && id != root) {
                 sharing.shared.insert(id);
                 count = 1;
             }

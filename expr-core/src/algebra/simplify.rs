@@ -107,6 +107,7 @@ impl Simplifier<'_> {
             return terms.constant(value);
         }
         self.widen_ints(op, &mut operands);
+        self.admit_items(op, &mut operands);
         let id = self.terms.copy(kind, &operands);
         self.folded(id).or_else(|| self.identity(op, &operands)).unwrap_or(id)
     }
@@ -136,6 +137,22 @@ impl Simplifier<'_> {
                 && (*n as f64).abs() < EXACT
             {
                 *operand = terms.float(*n as f64);
+            }
+        }
+    }
+
+    /// A dialect with no ints cannot write a list of them, but these operations read them as floats.
+    fn admit_items(&mut self, op: Op, operands: &mut [Id]) {
+        let terms = &mut self.terms;
+        let reads_items = matches!(op, Op::InList | Op::IndexIn | Op::TruncatingIndex);
+        for operand in operands.iter_mut().filter(|_| reads_items) {
+            if let Some(list @ Value::List(items)) = &terms[*operand].value.clone()
+                && terms.evaluation.budget.build(size_of_val::<[Value]>(items)).is_ok()
+                && !terms.can_write_outside(list)
+            {
+                let rules = terms.rules;
+                *operand =
+                    terms.constant(items.iter().map(|item| rules.admit(item.clone())).collect());
             }
         }
     }

@@ -46,12 +46,12 @@ pub fn substitute(tree: &Tree, variable: &str, replacement: &Tree) -> Result<Tre
 /// An assignment would give the variable, or the replacement, more than one value.
 fn refuse_assignments(tree: &Tree, variable: &str, replacement: &Tree) -> Result<(), Error> {
     let assigned = tree.assigned_names();
+    let is_assigned = |name| assigned.contains(&tree.dialect.key(replacement.name(name)));
+    let is_assigned: Vec<bool> = (0..replacement.names.len() as u32).map(is_assigned).collect();
     for (at, node) in replacement.nodes.iter().enumerate() {
         let reason = match node.kind {
             Kind::Assign(_) => "a formula that assigns cannot be substituted",
-            Kind::Variable { name, .. }
-                if assigned.contains(&tree.dialect.key(replacement.name(name))) =>
-            {
+            Kind::Variable { name, .. } if is_assigned[name as usize] => {
                 "this variable is assigned by the formula that it would be put in"
             }
             _ => continue,

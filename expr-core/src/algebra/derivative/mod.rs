@@ -127,6 +127,8 @@ struct Differentiator<'a> {
     /// The locals that some call differentiates by.
     chosen_locals: BTreeSet<u32>,
     slopes: BTreeMap<(Variable, Id), Slope>,
+    /// The work done on them. Each term and each link is visited twice for a variable.
+    visits: usize,
 }
 
 impl<'a> Differentiator<'a> {
@@ -149,6 +151,7 @@ impl<'a> Differentiator<'a> {
             locals: vec![0; tree.locals.len()],
             chosen_locals: chosen_locals.collect(),
             slopes: BTreeMap::new(),
+            visits: 0,
         }
     }
 

@@ -39,6 +39,11 @@ impl Differentiator<'_> {
                 continue;
             }
             let operands = self.varying_operands(id, variable);
+            self.visits += 1 + operands.len();
+            if self.terms.count().max(self.visits / 4) > most_work {
+                let error = Error::limit(Limit::Nodes, &self.tree.limits);
+                return Err(error.at(call).in_text(self.tree.source()));
+            }
             if !has_operands_done {
                 pending.push((id, true));
                 pending.extend(operands.iter().rev().map(|&operand| (operand, false)));
@@ -50,10 +55,6 @@ impl Differentiator<'_> {
             let slope = self.slope(id, variable, &operands, &slopes, zero)?;
             self.inherit(id, slope.id);
             self.slopes.insert((variable, id), slope);
-            if self.terms.count().max(self.slopes.len()) > most_work {
-                let error = Error::limit(Limit::Nodes, &self.tree.limits);
-                return Err(error.at(call).in_text(self.tree.source()));
-            }
         }
         self.terms.span = call;
         Ok(self.slopes[&(variable, function)].id)
@@ -76,17 +77,15 @@ impl Differentiator<'_> {
             (Some(Op::If), _) => operands[1..].to_vec(),
             (Some(Op::Ifs), _) => operands.iter().copied().skip(1).step_by(2).collect(),
             (Some(Op::Index | Op::TruncatingIndex), _) => operands[..1].to_vec(),
-            (Some(op), &[mut only]) if matches!(op.row().typing, Typing::Fold { .. }) => {
-                let written = only;
-                while let (Kind::Local(_), &[value]) = (terms[only].kind, terms.operands(only))
-                    && !self.is_the_variable(only, variable)
-                {
-                    only = value;
-                }
-                if terms.op(only) == Some(Op::List) {
-                    terms.operands(only).to_vec()
+            (Some(op), &[only]) if matches!(op.row().typing, Typing::Fold { .. }) => {
+                let list = match (terms[only].kind, terms.operands(only)) {
+                    (Kind::Local(_), &[value]) if !self.is_the_variable(only, variable) => value,
+                    _ => only,
+                };
+                if terms.op(list) == Some(Op::List) {
+                    terms.operands(list).to_vec()
                 } else {
-                    vec![written]
+                    vec![only]
                 }
             }
             _ => operands.to_vec(),
