@@ -130,9 +130,9 @@ fn a_host_error_is_a_fault_with_its_source() {
 fn only_pure_functions_are_folded_and_merged() {
     let calls_for = |is_pure: bool| {
         let calls = Arc::new(AtomicUsize::new(0));
-        let counter = Arc::clone(&calls);
+        let tally = Arc::clone(&calls);
         let counted = move |x: f64| {
-            counter.fetch_add(1, Ordering::Relaxed);
+            tally.fetch_add(1, Ordering::Relaxed);
             x
         };
         let parser = if is_pure {
