@@ -201,3 +201,25 @@ fn ten_thousand_variables_can_all_be_live() {
     let values = (0..10_000).map(f64::from).collect();
     assert_eq!(on_a_small_stack(text, names, values), 3.0 * (9_999.0 + 49_995_000.0));
 }
+
+#[test]
+fn a_huge_index_is_the_same_fault_as_an_int_or_a_float() {
+    let expression = expr::parse("[1, 2][x > 0 ? int(9223372036854775807) : x]").unwrap();
+    let formula = expression.compile(&["x"]).unwrap();
+    for x in [1.0, -1e300] {
+        let error = formula.try_eval(&[x]).unwrap_err();
+        assert_eq!(*error.kind(), expr::ErrorKind::Fault(expr::FaultKind::IndexOutOfRange));
+        assert_eq!(expression.eval(&[("x", x)]), Err(error));
+    }
+}
+
+#[test]
+fn a_tie_between_an_int_zero_and_a_float_zero_goes_by_position() {
+    let parser = expr::Parser::new(expr::Dialect::EVALEXPR);
+    for (text, wanted) in [("min(x, 0)", 0.0_f64), ("max(x, 0)", 0.0), ("min(0, x)", -0.0)] {
+        let expression = parser.parse(text).unwrap();
+        let interpreted = expression.eval(&[("x", -0.0)]).unwrap().as_float().unwrap();
+        let compiled = expression.compile(&["x"]).unwrap().eval(&[-0.0]);
+        assert_eq!([interpreted, compiled].map(f64::to_bits), [wanted.to_bits(); 2], "{text}");
+    }
+}

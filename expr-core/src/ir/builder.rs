@@ -132,7 +132,7 @@ impl Builder {
         }
         let op = match (op, domain, operands) {
             (Op::Plus | Op::Float, _, &[x])
-            | (Op::Int | Op::ExactInt, Domain::Int, &[x])
+            | (Op::Int | Op::ExactInt | Op::Position, Domain::Int, &[x])
             | (Op::Multiply, _, &[x, Operand::Float(1.0)] | &[Operand::Float(1.0), x]) => return x,
             (Op::Square, _, &[x]) => return self.multiply(x, x),
             (Op::Power, _, &[base, Operand::Float(exponent)]) => return self.power(base, exponent),

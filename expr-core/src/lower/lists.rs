@@ -33,7 +33,7 @@ impl Lowering<'_> {
                 return self.list(floats);
             }
             (Op::FloatList | Op::SameString, [same]) => return Ok(same.clone()),
-            (Op::Index, [sequence, index]) => return self.index(sequence, index, Op::ExactInt),
+            (Op::Index, [sequence, index]) => return self.index(sequence, index, Op::Position),
             (Op::TruncatingIndex, [sequence, index]) => {
                 return self.index(sequence, index, Op::Int);
             }

@@ -192,7 +192,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// A number where an int is wanted, by way of `Op::Int` or `Op::ExactInt`.
+    /// A number where an int is wanted, by way of `Op::Int`, `Op::ExactInt` or `Op::Position`.
     pub(super) fn position(&mut self, item: &Item, conversion: Op) -> Lowered<Operand> {
         let domain = if self.type_of(item) == Type::Int { Domain::Int } else { Domain::Float };
         self.numeric(conversion, domain, core::slice::from_ref(item))

@@ -41,7 +41,7 @@ impl Lowering<'_> {
             ) => {
                 let mut operands = alloc::vec![self.as_text(text)?];
                 for position in positions {
-                    operands.push(self.position(position, Op::ExactInt)?);
+                    operands.push(self.position(position, Op::Position)?);
                 }
                 let name = match op {
                     Op::Lower => "lower",

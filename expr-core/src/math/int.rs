@@ -1,7 +1,7 @@
 //! Int arithmetic, which faults alike in debug and release builds, and the ways into an int.
 
 use super::{Checked, Real};
-use crate::FaultKind::{DivisionByZero, NotWhole, OutOfRange, Overflow};
+use crate::FaultKind::{DivisionByZero, IndexOutOfRange, NotWhole, OutOfRange, Overflow};
 
 macro_rules! comparisons {
     ($($name:ident $operator:tt;)*) => {$(
@@ -117,4 +117,11 @@ pub fn exact_int<R: Real>(x: R) -> Checked<i64> {
         Err(fault) if x.is_finite() => Err(fault),
         _ => Err(NotWhole),
     }
+}
+
+/// `x` as a position in a list or a string. One too large for an int faults as the largest int
+/// does, so it makes no difference whether that int was widened on its way here.
+#[inline]
+pub fn exact_position<R: Real>(x: R) -> Checked<i64> {
+    exact_int(x).map_err(|fault| if fault == OutOfRange { IndexOutOfRange } else { fault })
 }

@@ -153,7 +153,13 @@ fn winner(step: Op, items: &[Value], rules: Rules) -> Result<Value, FaultKind> {
     let pair = [best(Domain::Int, Type::Int)?, best(Domain::Float, Type::Float)?];
     let beats = if step == Op::Min { Op::Less } else { Op::Greater };
     let int_wins = call_kernel(beats.row(), Domain::Float, &pair, rules)? == Value::Bool(true);
-    Ok(pair[usize::from(!int_wins)].clone())
+    if int_wins {
+        return Ok(pair[0].clone());
+    }
+    // Over every item, as compiled code has it: an int 0 beside `-0.0` can decide the sign.
+    items.iter().try_fold(pair[1].clone(), |best, item| {
+        call_kernel(step.row(), Domain::Float, &[best, item.clone()], rules)
+    })
 }
 
 impl Value {

@@ -29,7 +29,7 @@ fn text<'a>(value: &'a Value, budget: &mut Budget) -> Checked<&'a str> {
 fn position(value: &Value) -> Checked<i64> {
     match *value {
         Value::Int(n) => Ok(n),
-        _ => math::exact_int(value.counted().unwrap_or(f64::NAN)),
+        _ => math::exact_position(value.counted().unwrap_or(f64::NAN)),
     }
 }
 

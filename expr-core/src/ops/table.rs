@@ -145,7 +145,9 @@ operations! {
     Float = float(kernel!(Float1 identity)).portable().finite().derivative(&["da"]);
     Int = float(kernel!(FloatToInt truncate_to_int)).int(kernel!(Int1 int_identity)).typed(Typing::ToInt).portable()
         .derivative(FLAT);
-    /// A number where an int is wanted: a position, or an int parameter.
+    /// A number where a position is wanted.
+    Position = float(kernel!(FloatToInt exact_position)).int(kernel!(Int1 int_identity)).typed(Typing::ToInt).portable();
+    /// A number where an int parameter is wanted.
     ExactInt = float(kernel!(FloatToInt exact_int)).int(kernel!(Int1 int_identity)).typed(Typing::ToInt).portable()
         .standard("int(a)");
 
