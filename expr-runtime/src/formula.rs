@@ -12,7 +12,7 @@ use expr_core::tree::Tree;
 use expr_core::{Error, ErrorKind};
 
 #[cfg(feature = "jit")]
-use crate::jit::Code;
+use crate::jit;
 use crate::scalar::{Entry, Fallback, Machine};
 use crate::{Expression, batch};
 
@@ -27,7 +27,7 @@ pub struct Formula {
     shared: Arc<Shared>,
     pub(crate) batch_settings: batch::Settings,
     #[cfg(feature = "jit")]
-    code: Option<Arc<Code>>,
+    pub(crate) native: jit::Entry,
 }
 
 struct Shared {
@@ -65,7 +65,7 @@ impl Formula {
             shared,
             batch_settings: batch::Settings::default(),
             #[cfg(feature = "jit")]
-            code: None,
+            native: jit::Entry::closed(),
         })
     }
 
@@ -81,6 +81,10 @@ impl Formula {
     #[must_use]
     #[track_caller]
     pub fn eval(&self, values: &[f64]) -> f64 {
+        #[cfg(feature = "jit")]
+        if let Some(result) = self.native.call(values) {
+            return result;
+        }
         match self.entry.call(values) {
             Some(result) => result,
             None => self.eval_without_entry(values),
@@ -95,7 +99,7 @@ impl Formula {
     pub fn try_eval(&self, values: &[f64]) -> Result<f64, Error> {
         self.check_count(values.len())?;
         #[cfg(feature = "jit")]
-        if let Some(code) = &self.code {
+        if let Some(code) = self.native.code() {
             return code.run(values).map_err(|error| error.in_text(self.tree().source()));
         }
         match &self.shared.engine {
@@ -155,17 +159,6 @@ impl Formula {
             Engine::Compiled { program, .. } => Some(program),
             Engine::Interpreted(_) => None,
         }
-    }
-
-    #[cfg(feature = "jit")]
-    pub(crate) fn code(&self) -> Option<&Code> {
-        self.code.as_deref()
-    }
-
-    /// The same formula, with machine code behind `eval` and `try_eval`.
-    #[cfg(feature = "jit")]
-    pub(crate) fn with_code(&self, code: Arc<Code>) -> Self {
-        Self { entry: code.entry(), code: Some(code), ..self.clone() }
     }
 }
 

@@ -15,11 +15,12 @@ use super::calls::{Attempt, Stop};
 use super::compiler::{Compiled, compile};
 use super::translate::Tables;
 use super::unavailable;
-use crate::scalar::{Entry, Native};
+
+/// Takes the constants, the inputs, and where to leave a [`Stop`], in which case it gives NaN.
+/// Without attempts it ignores the third argument.
+type Native = unsafe extern "C-unwind" fn(*const (), *const f64, *mut ()) -> f64;
 
 pub(crate) struct Code {
-    /// Takes the constants, the inputs, and where to leave a [`Stop`], in which case it gives NaN.
-    /// Without attempts it ignores the third argument, and it always ignores the fourth.
     function: Native,
     tables: Tables,
     input_count: usize,
@@ -29,23 +30,11 @@ pub(crate) struct Code {
 impl Code {
     /// The program must be numeric and give one float. `None` if it is too large.
     pub fn new(program: &Program, input_count: usize) -> Result<Option<Self>, Error> {
-        let Some(Compiled { bytes, tables }) = compile(program)? else { return Ok(None) };
+        let Some(Compiled { bytes, entry, tables }) = compile(program)? else { return Ok(None) };
         let (pages, start) = Pages::holding(&bytes)?;
         // SAFETY: `translate` gives the function this signature and the platform's C convention.
-        let function = unsafe { mem::transmute::<*const u8, Native>(start) };
+        let function = unsafe { mem::transmute::<*const u8, Native>(start.add(entry)) };
         Ok(Some(Self { function, tables, input_count, _pages: pages }))
-    }
-
-    /// The short way in, which gives NaN for a fault.
-    pub fn entry(self: &Arc<Self>) -> Entry {
-        let (function, data): (Native, *const ()) = if self.tables.attempts.is_empty() {
-            (self.function, self.tables.constants.as_ptr().cast())
-        } else {
-            (run_quietly, Arc::as_ptr(self).cast())
-        };
-        // SAFETY: each function has the data that it expects, which the owner keeps alive. They
-        // read `input_count` inputs at most, and write only to the calling thread's stack.
-        unsafe { Entry::native(function, data, self.input_count, self.clone()) }
     }
 
     /// The result, or a fault that has its span but not its text.
@@ -64,9 +53,8 @@ impl Code {
     #[inline]
     unsafe fn call(&self, inputs: *const f64) -> Result<f64, (&Attempt, HostFailure)> {
         let (constants, mut stop) = (self.tables.constants.as_ptr(), None::<Stop<'_>>);
-        // SAFETY: these are the arguments that `function` describes, and `self` keeps it mapped.
-        let result =
-            unsafe { (self.function)(constants.cast(), inputs, (&raw mut stop).cast(), 0.0) };
+        // SAFETY: these are the arguments that `Native` describes, and `self` keeps it mapped.
+        let result = unsafe { (self.function)(constants.cast(), inputs, (&raw mut stop).cast()) };
         match stop {
             None => Ok(result),
             Some(Stop::Failure(attempt, failure)) => Err((attempt, failure)),
@@ -75,15 +63,57 @@ impl Code {
     }
 }
 
+/// The short way in: one comparison and one call. The scalar engine's entry also prepares a frame
+/// and an accumulator, which generated code has no use for.
+#[derive(Clone)]
+pub(crate) struct Entry {
+    /// The number of inputs, or one that no slice has if there is no code.
+    input_count: usize,
+    function: Native,
+    /// The first argument, which points into `code`.
+    data: *const (),
+    code: Option<Arc<Code>>,
+}
+
+// SAFETY: `data` is only read, and points into `code`, which is `Send + Sync`.
+unsafe impl Send for Entry where Code: Send + Sync {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Entry where Code: Send + Sync {}
+
+impl Entry {
+    /// An entry that turns every call away.
+    pub fn closed() -> Self {
+        Self { input_count: usize::MAX, function: run_quietly, data: ptr::null(), code: None }
+    }
+
+    pub fn new(code: Code) -> Self {
+        let code = Arc::new(code);
+        let (function, data): (Native, *const ()) = if code.tables.attempts.is_empty() {
+            (code.function, code.tables.constants.as_ptr().cast())
+        } else {
+            (run_quietly, Arc::as_ptr(&code).cast())
+        };
+        Self { input_count: code.input_count, function, data, code: Some(code) }
+    }
+
+    pub fn code(&self) -> Option<&Code> {
+        self.code.as_deref()
+    }
+
+    /// The result, NaN on a fault, or `None` if there is no code or the number of inputs is wrong.
+    #[inline]
+    pub fn call(&self, inputs: &[f64]) -> Option<f64> {
+        // SAFETY: the number of inputs is right, so there is code. `new` paired `data` with a
+        // function that expects it and ignores the third argument.
+        (inputs.len() == self.input_count)
+            .then(|| unsafe { (self.function)(self.data, inputs.as_ptr(), ptr::null_mut()) })
+    }
+}
+
 /// # Safety
 ///
 /// `code` must point to a live [`Code`], and `inputs` to as many floats as that takes.
-unsafe extern "C-unwind" fn run_quietly(
-    code: *const (),
-    inputs: *const f64,
-    _: *mut (),
-    _: f64,
-) -> f64 {
+unsafe extern "C-unwind" fn run_quietly(code: *const (), inputs: *const f64, _: *mut ()) -> f64 {
     // SAFETY: the caller promises both.
     unsafe { (*code.cast::<Code>()).call(inputs) }.unwrap_or(f64::NAN)
 }

@@ -13,6 +13,7 @@ use cranelift_codegen::settings::{self, Configurable, Flags};
 use expr_core::Error;
 use expr_core::ir::Program;
 
+use super::frameless::remove_frame;
 use super::translate::{Tables, translate};
 use super::unavailable;
 
@@ -49,6 +50,8 @@ static SPARE_CONTEXT: Mutex<Option<Box<Context>>> = Mutex::new(None);
 /// A function that runs at any address that is aligned to a page.
 pub struct Compiled {
     pub bytes: Vec<u8>,
+    /// The offset of its first instruction.
+    pub entry: usize,
     pub tables: Tables,
 }
 
@@ -70,9 +73,12 @@ pub fn compile(program: &Program) -> Result<Option<Compiled>, Error> {
     if !code.buffer.relocs().is_empty() {
         return Err(unavailable("this processor needs routines that are not linked"));
     }
-    let fits =
-        code.buffer.frame_layout().is_some_and(|frame| frame.frame_to_fp_offset <= LARGEST_FRAME);
-    let compiled = fits.then(|| Compiled { bytes: code.code_buffer().to_vec(), tables });
+    let frame = code.buffer.frame_layout().map_or(u32::MAX, |frame| frame.frame_to_fp_offset);
+    let mut bytes = code.code_buffer().to_vec();
+    // Only a function with attempts has a second return, and an attempt is a call.
+    let is_leaf = frame == 0 && context.func.dfg.signatures.is_empty();
+    let entry = if is_leaf { remove_frame(&mut bytes) } else { 0 };
+    let compiled = (frame <= LARGEST_FRAME).then_some(Compiled { bytes, entry, tables });
 
     if size <= MOST_OPERANDS_TO_KEEP_CONTEXT
         && let Ok(mut spare) = SPARE_CONTEXT.try_lock()

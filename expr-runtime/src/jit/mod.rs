@@ -1,21 +1,23 @@
 //! The JIT: a formula as machine code, by way of Cranelift.
 //!
 //! `translate` turns the IR into a Cranelift function, with `inline` for the operations that are a
-//! few instructions and `calls` for the rest. `compiler` makes bytes of that, and `code` puts them
-//! in executable memory and runs them. Only `code` and `calls` use `unsafe`.
+//! few instructions and `calls` for the rest. `compiler` makes bytes of that, `frameless` trims
+//! them, and `code` puts them in executable memory and runs them.
+//! Only `code` and `calls` use `unsafe`.
 
 mod calls;
 mod code;
 mod compiler;
+mod frameless;
 mod inline;
 mod translate;
 
-use alloc::sync::Arc;
 use core::fmt::Display;
 
 use expr_core::{Error, ErrorKind};
 
-pub(crate) use code::Code;
+use code::Code;
+pub(crate) use code::Entry;
 
 use crate::Formula;
 
@@ -36,17 +38,20 @@ impl Formula {
     /// refuses executable memory. `self` still works, so `formula.jit().unwrap_or(formula)` runs
     /// anywhere.
     pub fn jit(&self) -> Result<Self, Error> {
-        let Some(program) = self.program().filter(|_| !self.is_native()) else {
-            return Ok(self.clone());
-        };
-        let code = Code::new(program, self.variables().len())?;
-        Ok(code.map_or_else(|| self.clone(), |code| self.with_code(Arc::new(code))))
+        let mut formula = self.clone();
+        if !self.is_native()
+            && let Some(program) = self.program()
+            && let Some(code) = Code::new(program, self.variables().len())?
+        {
+            formula.native = Entry::new(code);
+        }
+        Ok(formula)
     }
 
     /// Whether it runs as machine code that [`jit`](Self::jit) made.
     #[must_use]
     pub fn is_native(&self) -> bool {
-        self.code().is_some()
+        self.native.code().is_some()
     }
 }
 

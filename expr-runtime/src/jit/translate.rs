@@ -32,13 +32,13 @@ pub struct Tables {
     pub attempts: Vec<Arc<Attempt>>,
 }
 
-/// Fills an empty function. Its signature is described at `Code::function`.
+/// Fills an empty function. Its signature is described at `code::Native`.
 pub fn translate(program: &Program, isa: &dyn TargetIsa, function: &mut Function) -> Tables {
     let pointer = isa.pointer_type();
-    let parameters = [pointer, pointer, pointer, F64];
+    let parameters = [pointer; 3];
     function.signature = signature(isa, parameters, F64);
     let entry = function.dfg.make_block();
-    let [constants, inputs, stop, _] =
+    let [constants, inputs, stop] =
         parameters.map(|single| function.dfg.append_block_param(entry, single));
     let mut cursor = FuncCursor::new(function);
     cursor.insert_block(entry);

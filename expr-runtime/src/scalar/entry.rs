@@ -1,6 +1,6 @@
 //! The short way into a formula: one comparison and one indirect call.
 
-#![allow(unsafe_code, reason = "it starts the handlers, or generated code")]
+#![allow(unsafe_code, reason = "it starts the handlers")]
 
 use alloc::sync::Arc;
 use core::mem::MaybeUninit;
@@ -8,11 +8,6 @@ use core::ptr;
 
 use super::handlers::{CONTROL, Cell, Handler, Step};
 use super::machine::{Machine, STACK_CELLS, StackFrame};
-
-/// Code from elsewhere that can stand in for the first handler. It takes the pointer that it was
-/// registered with and the inputs, ignores the other two arguments, and gives NaN on a fault.
-#[cfg(feature = "jit")]
-pub(crate) type Native = unsafe extern "C-unwind" fn(*const (), *const f64, *mut (), f64) -> f64;
 
 #[derive(Clone)]
 pub(crate) struct Entry {
@@ -22,7 +17,7 @@ pub(crate) struct Entry {
     handler: Handler,
     step: *const Step,
     /// Keeps `handler` and `step` valid.
-    _owner: Option<Arc<dyn Send + Sync>>,
+    _owner: Option<Arc<Machine>>,
 }
 
 // SAFETY: `step` is only read, and points into the owner, which is `Send + Sync`.
@@ -51,22 +46,6 @@ impl Entry {
         }
     }
 
-    /// # Safety
-    ///
-    /// While `owner` lives, it must be sound to call `function` with `data` and a pointer to
-    /// `input_count` floats, from any number of threads at once.
-    #[cfg(feature = "jit")]
-    pub unsafe fn native(
-        function: Native,
-        data: *const (),
-        input_count: usize,
-        owner: Arc<dyn Send + Sync>,
-    ) -> Self {
-        // SAFETY: the two signatures differ only in what thin pointers point to.
-        let handler = unsafe { core::mem::transmute::<Native, Handler>(function) };
-        Self { input_count, first_input: 0, handler, step: data.cast(), _owner: Some(owner) }
-    }
-
     /// The result, NaN on a fault, or `None` if the entry is closed or the number of inputs wrong.
     #[inline]
     pub fn call(&self, inputs: &[f64]) -> Option<f64> {
@@ -77,7 +56,7 @@ impl Entry {
         frame[CONTROL].write(Cell { control: ptr::null_mut() });
         let first = inputs.get(self.first_input).copied().unwrap_or_default();
         // SAFETY: the entry is open, so its steps fit this frame and have no pause, and the number
-        // of inputs is right. That is the contract of the handlers, and of `native`.
+        // of inputs is right. That is the contract of the handlers.
         Some(unsafe {
             (self.handler)(self.step, inputs.as_ptr(), frame.as_mut_ptr().cast(), first)
         })

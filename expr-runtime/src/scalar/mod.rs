@@ -21,7 +21,5 @@ mod moves;
 mod schedule;
 
 pub(crate) use entry::Entry;
-#[cfg(feature = "jit")]
-pub(crate) use entry::Native;
 pub(crate) use fallback::Fallback;
 pub(crate) use machine::Machine;
