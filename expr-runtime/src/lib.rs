@@ -9,6 +9,7 @@ extern crate alloc;
 extern crate std;
 
 mod algebra;
+mod attempt;
 mod batch;
 mod context;
 mod expression;

@@ -4,16 +4,17 @@
 #![allow(unsafe_code, reason = "generated code passes its arguments by pointer")]
 
 use alloc::boxed::Box;
-use alloc::sync::Arc;
+
 use core::any::Any;
 use core::panic::AssertUnwindSafe;
 use core::slice;
 use std::panic::catch_unwind;
 
-use expr_core::host::{Host, HostFailure};
+use expr_core::host::HostFailure;
+use expr_core::math;
 use expr_core::ops::{Function, Op, Word};
-use expr_core::span::Span;
-use expr_core::{Error, Limits, math};
+
+use crate::attempt::Attempt;
 
 macro_rules! direct {
     ($op:expr, $parameters:tt: $($variant:ident $name:ident)*) => {
@@ -49,65 +50,25 @@ pub extern "C" fn kernel(function: &Function, a: Word, b: Word, c: Word) -> Word
     function.call([a, b, c]).unwrap_or(f64::NAN)
 }
 
-/// An instruction that can end the evaluation.
-pub struct Attempt {
-    pub callee: Callee,
-    pub operand_count: usize,
-    pub span: Span,
-}
-
-pub enum Callee {
-    Kernel(Function),
-    CheckFinite { divides: bool },
-    Host(Arc<Host>),
-}
-
 /// Why generated code returned early.
 pub enum Stop<'a> {
     Failure(&'a Attempt, HostFailure),
     Panic(Box<dyn Any + Send>),
 }
 
-impl Attempt {
-    fn perform(&self, words: &[Word]) -> Result<Word, HostFailure> {
-        match &self.callee {
-            Callee::Kernel(function) => {
-                let word = |index: usize| words.get(index).copied().unwrap_or_default();
-                function.call([word(0), word(1), word(2)]).map_err(HostFailure::Fault)
-            }
-            Callee::CheckFinite { divides } => {
-                math::check_finite(words[0], &words[1..], *divides).map_err(HostFailure::Fault)?;
-                Ok(words[0])
-            }
-            Callee::Host(host) => host.body.call_words(words),
-        }
-    }
-
-    /// The error, still without its text.
-    #[cold]
-    pub fn error(&self, failure: HostFailure) -> Error {
-        let error = match (&self.callee, failure) {
-            (Callee::Host(host), failure) => host.error(failure),
-            // No operation on numbers runs into a limit.
-            (_, HostFailure::Fault(kind)) => Error::fault(kind, &Limits::new()),
-            (_, HostFailure::Returned(_)) => unreachable!("only a host function returns an error"),
-        };
-        error.at(self.span)
-    }
-}
-
 /// Gives 1 and leaves the result in the first word, or gives 0 and sets `stop`.
 ///
 /// # Safety
 ///
-/// `words` must point to the attempt's operands, and to room for one word if it has none.
+/// `words` must point to `count` operands, and to room for one word if there are none.
 pub unsafe extern "C" fn attempt<'a>(
     attempt: &'a Attempt,
     words: *mut Word,
+    count: usize,
     stop: &mut Option<Stop<'a>>,
 ) -> u32 {
     // SAFETY: the caller promises these words.
-    let operands = unsafe { slice::from_raw_parts(words, attempt.operand_count) };
+    let operands = unsafe { slice::from_raw_parts(words, count) };
     // The panic is resumed, so nobody sees state that they would not have seen without this.
     *stop = Some(match catch_unwind(AssertUnwindSafe(|| attempt.perform(operands))) {
         Ok(Ok(result)) => {

@@ -11,10 +11,11 @@ use expr_core::Error;
 use expr_core::host::HostFailure;
 use expr_core::ir::Program;
 
-use super::calls::{Attempt, Stop};
+use super::calls::Stop;
 use super::compiler::{Compiled, compile};
 use super::translate::Tables;
 use super::unavailable;
+use crate::attempt::Attempt;
 
 /// Takes the constants, the inputs, and where to leave a [`Stop`], in which case it gives NaN.
 /// Without attempts it ignores the third argument.

@@ -18,8 +18,8 @@ use cranelift_codegen::isa::TargetIsa;
 use expr_core::ir::{Action, Instruction, Operand, Output, Program, Repr};
 use expr_core::ops::{Domain, Op, Word};
 
-use super::calls::{self, Attempt, Callee};
-use super::inline;
+use super::{calls, inline};
+use crate::attempt::{Attempt, Callee};
 
 const WORD: usize = size_of::<Word>();
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -231,10 +231,10 @@ impl Translator<'_> {
     /// Goes on only if the attempt succeeds. Gives the address of its result.
     fn attempt(&mut self, instruction: &Instruction, callee: Callee, next: Block) -> Value {
         let operands = self.program.operands(instruction);
-        let attempt =
-            Arc::new(Attempt { callee, operand_count: operands.len(), span: instruction.span });
+        let attempt = Arc::new(Attempt { callee, span: instruction.span });
         let words = self.lay_out(operands);
-        let arguments = [self.address(Arc::as_ptr(&attempt)), words, self.stop];
+        let count = self.cursor.ins().iconst(self.isa.pointer_type(), operands.len() as i64);
+        let arguments = [self.address(Arc::as_ptr(&attempt)), words, count, self.stop];
         self.tables.attempts.push(attempt);
         let succeeded = self.call(calls::attempt as *const (), &arguments, I32);
         let stopped = *self.stopped.get_or_insert_with(|| self.cursor.func.dfg.make_block());

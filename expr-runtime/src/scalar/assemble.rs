@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use expr_core::ops::Word;
 
-use super::call::{Call, Callee};
+use super::call::Call;
 use super::handlers::{self, DISCARD, FIRST_SLOT, Field, Handler, Step};
 use super::machine::Machine;
 use super::moves::{Binary, Move, Place, Source, Unary};
@@ -90,10 +90,8 @@ impl Assembler {
         for &place in call.operands.iter().flatten() {
             self.locate(place);
         }
-        let handler = match call.callee {
-            Callee::CheckFinite { .. } => handlers::call_unless_finite,
-            _ => handlers::call,
-        };
+        let handler =
+            if call.task.is_check() { handlers::call_unless_finite } else { handlers::call };
         let call = Arc::new(call);
         self.push_step(handler, [Field { call: Arc::as_ptr(&call) }, UNUSED]);
         self.machine.calls.push(call);

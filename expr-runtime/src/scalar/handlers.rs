@@ -184,12 +184,15 @@ impl Registers {
             Some(Place::Constant(word)) => word,
             Some(Place::Slot(slot)) => (*self.frame.add(slot as usize)).word,
         };
-        let report = |failure| {
-            if let Some(control) = self.control().filter(|control| !control.is_quiet) {
-                control.error = Some(call.error(failure));
+        match call.perform(read) {
+            Ok(result) => Some(result),
+            Err((attempt, failure)) => {
+                if let Some(control) = self.control().filter(|control| !control.is_quiet) {
+                    control.error = Some(attempt.error(failure));
+                }
+                None
             }
-        };
-        call.perform(read).map_err(report).ok()
+        }
     }
 }
 

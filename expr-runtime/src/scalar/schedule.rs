@@ -10,10 +10,11 @@ use expr_core::math;
 use expr_core::ops::{Domain, Function, Op, Word, word_to_int};
 
 use super::assemble::{Assembler, Jump};
-use super::call::{Call, Callee};
+use super::call::{Call, Task};
 use super::handlers::FIRST_SLOT;
 use super::machine::Machine;
 use super::moves::{Binary, Place, Unary};
+use crate::attempt::{Attempt, Callee};
 
 /// The program must be numeric and give one float.
 pub(super) fn schedule(program: &Program, input_count: usize) -> Machine {
@@ -102,13 +103,13 @@ impl Scheduler<'_> {
                 let (if_true, if_false) = (self.read(operands[1]), self.read(operands[2]));
                 self.assembler.select(if_true, if_false);
             }
-            Action::Pick => self.call(Callee::Pick, instruction),
+            Action::Pick => self.call(Task::Pick, instruction),
             Action::Host(host) => {
-                self.call(Callee::Host(program.hosts[host as usize].clone()), instruction);
+                self.attempt(Callee::Host(program.hosts[host as usize].clone()), instruction);
             }
             Action::CheckFinite { divides } => {
                 self.hold(operands[0]);
-                self.call(Callee::CheckFinite { divides }, instruction);
+                self.attempt(Callee::CheckFinite { divides }, instruction);
                 return at + 1;
             }
             Action::If { end_at, .. } => {
@@ -148,7 +149,7 @@ impl Scheduler<'_> {
                     self.prepare_binary([Binary::Call, Binary::CallReversed], a, b);
                 self.assembler.binary_call(binary, place, function);
             }
-            _ => self.call(Callee::Kernel(function), instruction),
+            _ => self.attempt(Callee::Kernel(function), instruction),
         }
     }
 
@@ -167,18 +168,22 @@ impl Scheduler<'_> {
         (moves[usize::from(is_reversed)], self.read(other))
     }
 
-    fn call(&mut self, callee: Callee, instruction: &Instruction) {
+    fn attempt(&mut self, callee: Callee, instruction: &Instruction) {
+        self.call(Task::Attempt(Attempt { callee, span: instruction.span }), instruction);
+    }
+
+    fn call(&mut self, task: Task, instruction: &Instruction) {
         let (operands, held) = (self.program.operands(instruction), self.held);
         for &operand in operands.iter().filter(|&&operand| Some(operand) == held) {
             self.consume(operand);
         }
         // Saving comes first, or it could take the slot of an operand that is yet to be read.
-        if !matches!(callee, Callee::CheckFinite { .. }) {
+        if !task.is_check() {
             self.save();
         }
         let place = |&operand| (Some(operand) != held).then(|| self.read(operand));
         let operands = operands.iter().map(place).collect();
-        self.assembler.call(Call { callee, operands, span: instruction.span });
+        self.assembler.call(Call { task, operands });
     }
 
     /// The end of the conditional that follows this instruction, if it alone uses the value.
