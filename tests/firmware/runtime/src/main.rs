@@ -31,12 +31,29 @@ unsafe impl GlobalAlloc for Heap {
 #[global_allocator]
 static HEAP: Heap = Heap;
 
+// The desktop's prebuilt `alloc` refers to these two, though a panic aborts before either runs.
+#[unsafe(no_mangle)]
+extern "C" fn rust_eh_personality() {}
+
+#[unsafe(no_mangle)]
+extern "C" fn _Unwind_Resume() -> ! {
+    unreachable!()
+}
+
 fn run() -> Result<(), Error> {
-    let parser = Parser::default().function("twice", |x: f64| 2.0 * x)?.define("one(x) = cos(x - x)")?;
-    assert_eq!(parser.parse("twice(sqrt(x^2 + y^2)) + one(x)")?.compile(&["x", "y"])?.eval(&[3.0, 4.0]), 11.0);
+    let parser =
+        Parser::default().function("twice", |x: f64| 2.0 * x)?.define("one(x) = cos(x - x)")?;
+    assert_eq!(
+        parser.parse("twice(sqrt(x^2 + y^2)) + one(x)")?.compile(&["x", "y"])?.eval(&[3.0, 4.0]),
+        11.0
+    );
 
     let mut slopes = [0.0; 100];
-    parser.parse("x^3")?.derivative("x")?.compile(&["x"])?.eval_batch(&[&[2.0; 100]], &mut slopes)?;
+    parser
+        .parse("x^3")?
+        .derivative("x")?
+        .compile(&["x"])?
+        .eval_batch(&[&[2.0; 100]], &mut slopes)?;
     assert_eq!(slopes, [12.0; 100]);
 
     assert_eq!(parser.parse("upper(s)")?.eval(&Context::from([("s", "a")]))?, Value::from("A"));
