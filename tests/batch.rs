@@ -30,17 +30,15 @@ const VALUES: [f64; 16] = [
     f64::NAN,
 ];
 
-/// A seeded linear congruential generator.
-struct Random(u64);
+struct Random(fastrand::Rng);
 
 impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        (self.0 >> 33) as usize % bound
+    fn new(seed: u64) -> Self {
+        Self(fastrand::Rng::with_seed(seed))
     }
 
     fn one_of<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len())]
+        items[self.0.usize(..items.len())]
     }
 
     fn columns(&mut self, rows: usize) -> [Vec<f64>; 3] {
@@ -77,7 +75,7 @@ impl Random {
             "float(int(_)%3)",
             "ln(_)",
         ];
-        if depth == 0 || self.below(6) == 0 {
+        if depth == 0 || self.0.usize(..6) == 0 {
             return self.one_of(&LEAVES).into();
         }
         let form = self.one_of(&FORMS).chars();
@@ -197,7 +195,7 @@ const FORMULAS: &[&str] = &[
 
 #[test]
 fn every_kind_of_step_has_the_bits_of_eval_at_awkward_lengths() {
-    let mut random = Random(1);
+    let mut random = Random::new(1);
     for source in FORMULAS {
         let formula = compile(Dialect::STANDARD, source);
         for length in LENGTHS {
@@ -213,7 +211,7 @@ fn every_kind_of_step_has_the_bits_of_eval_at_awkward_lengths() {
 
 #[test]
 fn a_constant_column_is_like_a_column_of_one_value() {
-    let mut random = Random(2);
+    let mut random = Random::new(2);
     for source in FORMULAS {
         for dialect in [Dialect::STANDARD, Dialect::STANDARD.strict(true)] {
             let formula = compile(dialect, source);
@@ -227,7 +225,7 @@ fn a_constant_column_is_like_a_column_of_one_value() {
 
 #[test]
 fn random_formulas_have_the_bits_of_eval() {
-    let mut random = Random(3);
+    let mut random = Random::new(3);
     for round in 0..1500 {
         let source =
             format!("let t = a; let t = {}; {}", random.formula(2), random.formula(2 + round % 4));
@@ -338,7 +336,7 @@ fn huge_formulas_need_no_stack() {
     let formulas = sources.map(|source| compile(Dialect::STANDARD, &source));
     let run = move || {
         for formula in formulas {
-            check_columns("a huge formula", &formula, &Random(4).columns(5));
+            check_columns("a huge formula", &formula, &Random::new(4).columns(5));
         }
     };
     std::thread::Builder::new().stack_size(256 * 1024).spawn(run).unwrap().join().unwrap();

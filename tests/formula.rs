@@ -1,36 +1,25 @@
 //! `Formula` against the interpreter, and at the sizes that the manual promises.
 
+mod support;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use expr::{Category, Dialect, Error, Formula, Parser, compile};
+use fastrand::Rng;
+use support::values::pick;
 
 const NAMES: [&str; 3] = ["x", "y", "z"];
 
-/// `SplitMix64`, so that every run tests the same formulas.
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, bound: usize) -> usize {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ (self.0 >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        ((mixed ^ (mixed >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb) >> 33) as usize % bound
+/// Each `#` of a shape becomes a smaller formula. These are deeper than the formulas of
+/// `differential.rs`, and share more, which is what tries the engine's use of slots.
+fn formula(rng: &mut Rng, shapes: &[&str], depth: u32) -> String {
+    if depth == 0 || rng.u8(..6) == 0 {
+        return (*pick(rng, LEAVES)).into();
     }
-
-    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.below(items.len())]
-    }
-
-    /// Each `#` of a shape becomes a smaller formula.
-    fn formula(&mut self, shapes: &[&str], leaves: &[&str], depth: u32) -> String {
-        if depth == 0 || self.below(6) == 0 {
-            return self.pick(leaves).into();
-        }
-        let shape = self.pick(shapes);
-        let fill =
-            |c: char| if c == '#' { self.formula(shapes, leaves, depth - 1) } else { c.into() };
-        format!("({})", shape.chars().map(fill).collect::<String>())
-    }
+    let shape = pick(rng, shapes);
+    let fill = |c: char| if c == '#' { formula(rng, shapes, depth - 1) } else { c.into() };
+    format!("({})", shape.chars().map(fill).collect::<String>())
 }
 
 const ARITHMETIC: &[&str] =
@@ -63,11 +52,11 @@ fn bits(x: f64) -> u64 {
     if x.is_nan() { f64::NAN.to_bits() } else { x.to_bits() }
 }
 
-fn assert_agreement(parser: &Parser, text: &str, random: &mut Random) -> Result<(), Error> {
+fn assert_agreement(parser: &Parser, text: &str, rng: &mut Rng) -> Result<(), Error> {
     let expression = parser.parse(text)?;
     let formula = expression.compile(&NAMES)?;
     for _ in 0..6 {
-        let values = NAMES.map(|_| random.pick(VALUES));
+        let values = NAMES.map(|_| *pick(rng, VALUES));
         let scope: [_; 3] = std::array::from_fn(|at| (NAMES[at], values[at]));
         let expected = expression.eval(&scope).map(|value| value.as_float().expect("a number"));
         let quietly = expected.clone().unwrap_or(f64::NAN);
@@ -80,14 +69,14 @@ fn assert_agreement(parser: &Parser, text: &str, random: &mut Random) -> Result<
 #[test]
 fn random_formulas_give_the_interpreters_bits_and_faults() -> Result<(), Error> {
     let everything = [ARITHMETIC, OTHERS].concat();
-    let mut random = Random(1);
+    let mut rng = Rng::with_seed(1);
     for dialect in [Dialect::STANDARD, Dialect::STANDARD.strict(true)] {
         let parser = parser(dialect)?;
         for (shapes, depth, count) in
             [(ARITHMETIC, 5, 800), (&everything, 3, 1200), (&everything, 6, 40)]
         {
             for _ in 0..count {
-                assert_agreement(&parser, &random.formula(shapes, LEAVES, depth), &mut random)?;
+                assert_agreement(&parser, &formula(&mut rng, shapes, depth), &mut rng)?;
             }
         }
     }
@@ -102,9 +91,9 @@ fn a_branch_can_give_several_values() -> Result<(), Error> {
         "let p = # < y ? [#, #] : [#, #]; p[0] - # * p[1]",
         "let p = x < # ? [#, z, #] : [y, #, #]; p[2] / p[0] + p[1] * p[2]",
     ];
-    let (parser, mut random) = (Parser::default(), Random(2));
+    let (parser, mut rng) = (Parser::default(), Rng::with_seed(2));
     for _ in 0..300 {
-        assert_agreement(&parser, &random.formula(&shapes, LEAVES, 3), &mut random)?;
+        assert_agreement(&parser, &formula(&mut rng, &shapes, 3), &mut rng)?;
     }
     Ok(())
 }

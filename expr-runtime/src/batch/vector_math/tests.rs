@@ -28,23 +28,21 @@ const SAMPLES: usize = 10_000;
 /// The promise of 4 ULP, less one for the error of `std`, which is the reference here.
 const ALLOWED_STEPS: u64 = 3;
 
-/// A seeded linear congruential generator.
-struct Random(u64);
+struct Random(fastrand::Rng);
 
 impl Random {
-    fn unit(&mut self) -> f64 {
-        self.0 = self.0.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        f64::from_bits(1.0_f64.to_bits() | (self.0 >> 12)) - 1.0
+    fn new(seed: u64) -> Self {
+        Self(fastrand::Rng::with_seed(seed))
     }
 
     fn uniform(&mut self, low: f64, high: f64) -> Vec<f64> {
-        (0..SAMPLES).map(|_| low + (high - low) * self.unit()).collect()
+        (0..SAMPLES).map(|_| low + (high - low) * self.0.f64()).collect()
     }
 
     /// Numbers of both signs, spread evenly over the binary exponents.
     fn sizes(&mut self, low: f64, high: f64) -> Vec<f64> {
         let exponents = self.uniform(low, high);
-        exponents.iter().map(|e| e.exp2().copysign(self.unit() - 0.5)).collect()
+        exponents.iter().map(|e| e.exp2().copysign(self.0.f64() - 0.5)).collect()
     }
 }
 
@@ -126,7 +124,7 @@ fn check_pow(bases: &[f64], exponents: &[f64]) {
 
 #[test]
 fn functions_are_within_the_bound() {
-    let mut random = Random(1);
+    let mut random = Random::new(1);
     for (low, high) in [(-1.0, 1.0), (0.5, 2.0), (-25.0, 25.0), (-760.0, 760.0)] {
         check_functions(&random.uniform(low, high));
     }
@@ -141,7 +139,7 @@ fn functions_are_right_at_the_edges() {
 
 #[test]
 fn reduction_survives_cancellation() {
-    let quarter_turns = Random(2).sizes(0.0, 42.0).into_iter().take(2000).map(f64::round);
+    let quarter_turns = Random::new(2).sizes(0.0, 42.0).into_iter().take(2000).map(f64::round);
     // Halves too: there the reduced argument is largest.
     let first = (1..2000).map(|k| f64::from(k) / 2.0);
     check_functions(&around(first.chain(quarter_turns).map(|k| k * FRAC_PI_2)));
@@ -149,7 +147,7 @@ fn reduction_survives_cancellation() {
 
 #[test]
 fn pow_is_within_the_bound() {
-    let mut random = Random(3);
+    let mut random = Random::new(3);
     check_pow(&random.uniform(0.0, 10.0), &random.uniform(-100.0, 100.0));
     check_pow(&random.sizes(-1074.0, 1024.0), &random.sizes(-70.0, 70.0));
     let whole: Vec<f64> = random.uniform(-60.0, 60.0).iter().map(|y| y.round()).collect();
@@ -207,7 +205,7 @@ fn powers_expected_to_be_exact_go_to_the_scalar_function() {
 
 #[test]
 fn ordinary_rows_need_no_scalar_function() {
-    let mut random = Random(4);
+    let mut random = Random::new(4);
     let (x, y) = (random.uniform(0.001, 1000.0), random.uniform(-70.0, 70.0));
     for set in InstructionSet::available() {
         for (function, _) in FUNCTIONS {
@@ -222,7 +220,7 @@ fn ordinary_rows_need_no_scalar_function() {
 
 #[test]
 fn a_row_does_not_depend_on_its_position_or_neighbours() {
-    let ordinary = Random(5).uniform(0.0, 9.0);
+    let ordinary = Random::new(5).uniform(0.0, 9.0);
     let x: Vec<f64> = edges()
         .into_iter()
         .zip(ordinary.chunks(2))
