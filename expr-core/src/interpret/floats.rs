@@ -9,7 +9,7 @@ use crate::{Error, Scope, Value, math};
 /// The most names, and the deepest stack.
 const ROOM: usize = 16;
 
-/// Whether [`evaluate`] can run the tree: nothing in it is lazy, impure or other than a float.
+/// Whether `evaluate` can run the tree: nothing in it is lazy, impure or other than a float.
 #[inline]
 pub fn is_plain_arithmetic(tree: &Tree) -> bool {
     let mut depth = 0;
