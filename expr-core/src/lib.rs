@@ -61,6 +61,9 @@ pub mod ir;
 pub mod lower;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
+pub mod maps;
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
 pub mod ops;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]

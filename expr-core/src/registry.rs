@@ -1,12 +1,12 @@
 //! What an application has added to, or taken from, a dialect's names.
 
-use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::sync::Arc;
 
 use crate::Value;
 use crate::definitions::Definition;
 use crate::host::Host;
+use crate::maps::NameMap;
 
 #[derive(Clone, Debug)]
 pub enum FunctionBinding {
@@ -29,14 +29,14 @@ pub struct Registry {
 /// Names that can be found by their exact spelling or in any case.
 #[derive(Clone, Debug)]
 pub struct Bindings<T> {
-    exact: BTreeMap<String, T>,
+    exact: NameMap<T>,
     /// From each lower-case spelling to the name last bound with it.
-    folded: BTreeMap<String, String>,
+    folded: NameMap<String>,
 }
 
 impl<T> Default for Bindings<T> {
     fn default() -> Self {
-        Self { exact: BTreeMap::new(), folded: BTreeMap::new() }
+        Self { exact: NameMap::default(), folded: NameMap::default() }
     }
 }
 
@@ -54,9 +54,18 @@ impl<T> Bindings<T> {
         })
     }
 
-    pub fn retain(&mut self, keep: impl Fn(&T) -> bool) {
-        self.exact.retain(|_, binding| keep(binding));
-        self.folded.retain(|_, name| self.exact.contains_key(name));
+    pub fn retain(&mut self, keep: impl Fn(&T) -> bool)
+    where
+        T: Clone,
+    {
+        let all = core::mem::take(self);
+        for (name, binding) in all.iter().filter(|(_, binding)| keep(binding)) {
+            self.exact.insert(name.into(), binding.clone());
+        }
+        for (folded, name) in all.folded.iter().filter(|(_, name)| self.exact.get(*name).is_some())
+        {
+            self.folded.insert(folded.clone(), name.clone());
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&str, &T)> {

@@ -2,11 +2,13 @@
 
 use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
+use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 
 use expr_core::host::Host;
+use expr_core::maps::NameMap;
 use expr_core::syntax::Grammar;
 use expr_core::{Dialect, HostError, Scope, Value};
 
@@ -21,8 +23,8 @@ const FEW: usize = 16;
 pub struct Context {
     variables: Vec<Variable>,
     /// Where the variables after the first few are.
-    positions: BTreeMap<Box<str>, usize>,
-    functions: BTreeMap<Box<str>, Arc<Host>>,
+    positions: BTreeMap<String, usize>,
+    functions: NameMap<Arc<Host>>,
 }
 
 #[derive(Clone)]
@@ -69,8 +71,8 @@ impl Context {
         let removed = self.variables.swap_remove(position);
         self.positions.remove(name);
         match self.variables.get(position) {
-            Some(moved) if position >= FEW => self.positions.insert(moved.name.clone(), position),
-            Some(moved) => self.positions.remove(&moved.name),
+            Some(moved) if position >= FEW => self.positions.insert((*moved.name).into(), position),
+            Some(moved) => self.positions.remove(&*moved.name),
             None => None,
         };
         Some(removed.value)
@@ -138,7 +140,7 @@ impl Scope for Context {
     }
 
     fn function_names(&self) -> Vec<&str> {
-        self.functions.keys().map(|name| &**name).collect()
+        self.functions.iter().map(|(name, _)| name.as_str()).collect()
     }
 
     fn call(&self, name: &str, arguments: &[Value]) -> Option<Result<Value, HostError>> {
@@ -170,8 +172,9 @@ impl<K: AsRef<str>, V: Into<Value>, const N: usize> From<[(K, V); N]> for Contex
 /// functions.
 impl PartialEq for Context {
     fn eq(&self, other: &Self) -> bool {
-        let closures =
-            |context: &'_ Self| context.functions.values().map(Arc::as_ptr).collect::<Vec<_>>();
+        let closures = |context: &'_ Self| {
+            context.functions.iter().map(|(_, host)| Arc::as_ptr(host)).collect::<Vec<_>>()
+        };
         self.variables.len() == other.variables.len()
             && self.iter().all(|(name, value)| other.get(name).as_ref() == Some(value))
             && closures(self) == closures(other)

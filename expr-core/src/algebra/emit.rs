@@ -1,6 +1,5 @@
 //! Terms to nodes: each operation gets its spelling, and each local a name that hides no other.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::format;
 use alloc::string::String;
 use alloc::vec;
@@ -10,6 +9,7 @@ use super::sharing::Sharing;
 use super::terms::{Id, Terms, is_lazy};
 use super::{notation, unsupported};
 use crate::dialect::{Numbers, Switch};
+use crate::maps::{IdMap, NameMap, NameSet};
 use crate::ops::{Op, Typing};
 use crate::registry::fold_case;
 use crate::tree::{Kind, Nodes};
@@ -38,10 +38,10 @@ struct Emitter<'a, 'b> {
     sharing: Option<Sharing<'b>>,
     steps: Vec<Step>,
     /// The new local that stands for each of the terms' own.
-    renamed: BTreeMap<u32, u32>,
+    renamed: IdMap<u32>,
     /// In lower case: the names of variables, and of the locals in scope.
-    taken: BTreeSet<String>,
-    suffixes: BTreeMap<String, usize>,
+    taken: NameSet,
+    suffixes: NameMap<usize>,
     /// What the names so far will take in the text. A long one may be repeated many times.
     name_bytes: usize,
 }
@@ -55,7 +55,7 @@ pub fn emit(
 ) -> Result<(), Error> {
     let names = if terms.is_for_printing { terms.tree.names.len() as u32 } else { 0 };
     let taken = (0..names).map(|name| fold_case(terms.tree.name(name))).collect();
-    let (renamed, suffixes) = (BTreeMap::new(), BTreeMap::new());
+    let (renamed, suffixes) = (IdMap::default(), NameMap::default());
     let mut emitter =
         Emitter { terms, nodes, sharing, steps: vec![], renamed, taken, suffixes, name_bytes: 0 };
     emitter.branch(root, true);
@@ -80,17 +80,19 @@ impl Emitter<'_, '_> {
                 let origins = self.sharing.as_ref().map(|sharing| sharing.origins);
                 let name = origins.and_then(|origins| origins.names.get(&id));
                 let local = self.open(name.map_or("t", String::as_str));
-                self.sharing.as_mut().and_then(|sharing| sharing.bound.insert(id, local));
+                if let Some(sharing) = &mut self.sharing {
+                    sharing.bind(id, local);
+                }
             }
             Step::Unbind(id) => {
-                let local = self.sharing.as_mut().and_then(|sharing| sharing.bound.remove(&id));
+                let local = self.sharing.as_mut().and_then(|sharing| sharing.unbind(id));
                 self.close(id, local.unwrap_or_default());
             }
             Step::Open(own) => {
                 let local = self.open(&String::from(self.terms.tree.local_name(own)));
-                self.renamed.insert(own, local);
+                self.renamed.insert(own as usize, local);
             }
-            Step::Close(id, own) => self.close(id, self.renamed[&own]),
+            Step::Close(id, own) => self.close(id, self.renamed[own as usize]),
         }
         Ok(())
     }
@@ -121,7 +123,7 @@ impl Emitter<'_, '_> {
         let kind = self.terms[id].kind;
         if let Some(sharing) = &mut self.sharing {
             let outer = sharing.is_outer_local(self.terms, id).then_some(kind);
-            if let Some(local) = sharing.bound.get(&id).copied().map(Kind::Local).or(outer) {
+            if let Some(local) = sharing.local_of(id).map(Kind::Local).or(outer) {
                 self.node(id, local);
                 return Ok(());
             } else if sharing.repeats_a_call(self.terms, id) {
@@ -138,7 +140,7 @@ impl Emitter<'_, '_> {
             }
             (Kind::Literal(index), _) if is_for_printing => self.literal(id, index)?,
             (Kind::Local(_), &[value]) => self.steps.push(Step::Term { id: value, may_be_whole }),
-            (Kind::Local(own), _) => self.node(id, Kind::Local(self.renamed[&own])),
+            (Kind::Local(own), _) => self.node(id, Kind::Local(self.renamed[own as usize])),
             (Kind::Let(own), &[value, body]) => {
                 let [value, body] = [value, body].map(|id| Step::Term { id, may_be_whole: true });
                 self.steps.extend([Step::Close(id, own), body, Step::Open(own), value]);
@@ -211,7 +213,7 @@ impl Emitter<'_, '_> {
         };
         let mut name = String::from(wanted);
         while hides_function(&name) || !self.taken.insert(fold_case(&name)) {
-            let suffix = self.suffixes.entry(fold_case(wanted)).or_insert(1);
+            let suffix = self.suffixes.get_or_insert_with(fold_case(wanted), || 1);
             *suffix += 1;
             name = format!("{wanted}_{suffix}");
         }

@@ -3,12 +3,13 @@
 //! A derivative uses parts of its function many times. Written out, it could grow exponentially,
 //! and would repeat an impure call.
 
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::terms::{Id, Terms, is_lazy, is_pure};
+use crate::maps::{IdMap, IdSet};
 use crate::syntax::Symbol;
 use crate::tree::Kind;
 
@@ -19,38 +20,39 @@ const SMALL: u32 = 24;
 #[derive(Default)]
 pub struct Origins {
     /// The values of the function's own locals, and their derivatives.
-    pub names: BTreeMap<Id, String>,
+    pub names: IdMap<String>,
     /// Terms that may be run before any condition is tested.
-    pub unconditional: BTreeSet<Id>,
+    pub unconditional: IdSet,
     /// The locals that are in scope around a call to `derivative`.
-    pub outer_locals: BTreeSet<u32>,
+    pub outer_locals: IdSet,
     /// The terms before this one have already run, outside that call.
     pub first_inside: Id,
 }
 
 pub struct Sharing<'a> {
     pub origins: &'a Origins,
-    shared: BTreeSet<Id>,
+    shared: IdSet,
     /// The shared terms that have a local at the place being emitted.
-    pub bound: BTreeMap<Id, u32>,
-    impure_calls: BTreeSet<Id>,
+    bound: IdMap<Option<u32>>,
+    impure_calls: IdSet,
 }
 
 impl<'a> Sharing<'a> {
     pub fn new(terms: &Terms, root: Id, origins: &'a Origins) -> Self {
-        let (shared, impure_calls) = (BTreeSet::new(), BTreeSet::new());
-        let mut sharing = Self { origins, shared, bound: BTreeMap::new(), impure_calls };
+        let (shared, impure_calls) = (IdSet::default(), IdSet::default());
+        let mut sharing = Self { origins, shared, bound: IdMap::default(), impure_calls };
         if !terms.grammar.dialect.table().keywords.contains(&Symbol::Let) {
             return sharing;
         }
         // From the top down, so that all of a term's uses are counted when its turn comes.
-        let mut uses = BTreeMap::from([(root, 1_u32)]);
+        let mut uses = BTreeMap::<Id, usize>::new();
+        uses.insert(root, 1);
         while let Some((id, mut count)) = uses.pop_last() {
             let term = &terms[id];
             if sharing.is_outer_local(terms, id) {
                 continue;
             }
-            let is_named = term.size > 2 && origins.names.contains_key(&id);
+            let is_named = term.size > 2 && origins.names.get(&id).is_some();
             let is_large = term.size > SMALL;
             let is_costly = is_named || is_large || !is_pure(&terms.tree, term.kind);
             // A long run of `let`s, each used once, would nest too deeply if it were written out.
@@ -66,8 +68,20 @@ impl<'a> Sharing<'a> {
         sharing
     }
 
+    pub fn bind(&mut self, id: Id, local: u32) {
+        self.bound.insert(id, Some(local));
+    }
+
+    pub fn unbind(&mut self, id: Id) -> Option<u32> {
+        self.bound.get_or_insert_with(id, || None).take()
+    }
+
+    pub fn local_of(&self, id: Id) -> Option<u32> {
+        *self.bound.get(&id)?
+    }
+
     pub fn is_outer_local(&self, terms: &Terms, id: Id) -> bool {
-        matches!(terms[id].kind, Kind::Local(local) if self.origins.outer_locals.contains(&local))
+        matches!(terms[id].kind, Kind::Local(local) if self.origins.outer_locals.contains(&(local as usize)))
     }
 
     /// The terms to bind around `branch`, in order: those that it is sure to run. Binding any
@@ -76,18 +90,18 @@ impl<'a> Sharing<'a> {
         if self.shared.is_empty() {
             return Vec::new();
         }
-        let (mut pending, mut seen) = (vec![branch], BTreeSet::new());
+        let (mut pending, mut seen) = (vec![branch], IdSet::default());
         if is_root {
-            pending.extend(self.shared.intersection(&self.origins.unconditional));
+            pending.extend(self.shared.iter().filter(|id| self.origins.unconditional.contains(id)));
         }
         while let Some(id) = pending.pop() {
-            if !self.bound.contains_key(&id) && !self.is_outer_local(terms, id) && seen.insert(id) {
+            if self.local_of(id).is_none() && !self.is_outer_local(terms, id) && seen.insert(id) {
                 let operands = terms.operands(id).iter().enumerate();
                 let eager = operands.filter(|&(position, _)| !is_lazy(terms[id].kind, position));
                 pending.extend(eager.map(|(_, &operand)| operand));
             }
         }
-        seen.into_iter().filter(|id| self.shared.contains(id)).collect()
+        seen.iter().copied().filter(|id| self.shared.contains(id)).collect()
     }
 
     /// Notes that the term is being written out, and gives whether that repeats an impure call.

@@ -1,7 +1,5 @@
 //! Partial evaluation. What would fail is left as it is, to fail when and if it runs.
 
-use alloc::collections::BTreeSet;
-use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -10,6 +8,7 @@ use super::reread::reread;
 use super::terms::{EXACT, Id, Terms, is_pure};
 use crate::check::shape::Shape;
 use crate::interpret::{Lookup, evaluate};
+use crate::maps::NameSet;
 use crate::ops::{Op, Typing};
 use crate::syntax::{Grammar, expand};
 use crate::tree::{Kind, Tree};
@@ -57,7 +56,7 @@ pub fn simplify(tree: &Tree, scope: &dyn Scope) -> Result<Tree, Error> {
 struct Simplifier<'a> {
     terms: Terms,
     lookup: Lookup<'a>,
-    assigned: BTreeSet<String>,
+    assigned: NameSet,
     /// For each name, its term where it cannot be the constant and where it can. So the scope is
     /// not asked again for each use.
     reads: Vec<[Option<Id>; 2]>,

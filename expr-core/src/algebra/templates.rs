@@ -14,7 +14,7 @@ pub const OPERANDS: [&str; 3] = ["a", "b", "c"];
 impl Terms {
     pub fn template(&mut self, text: &'static str) -> Rc<Tree> {
         let parse = || Grammar::default().parse(text).expect("a test parses every template");
-        Rc::clone(self.templates.entry(text).or_insert_with(|| Rc::new(parse())))
+        Rc::clone(self.templates.get_or_insert_with(text.into(), || Rc::new(parse())))
     }
 
     /// Builds a template from the terms that its names stand for, each operation by `build`.

@@ -1,7 +1,6 @@
 //! The form in which formulas are rewritten: a graph whose parts can be shared, with what is known
 //! of each part before there is any data.
 
-use alloc::collections::BTreeMap;
 use alloc::rc::Rc;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -10,6 +9,7 @@ use core::ops::{Index, Range};
 use super::notation;
 use crate::check::shape::{self, Shape};
 use crate::dialect::Rules;
+use crate::maps::NameMap;
 use crate::ops::{Evaluation, Op, Typing, apply, int_to_word, word_to_int};
 use crate::span::Span;
 use crate::syntax::Grammar;
@@ -53,7 +53,7 @@ pub struct Terms {
     /// The span that new terms get.
     pub span: Span,
     pub evaluation: Evaluation,
-    pub templates: BTreeMap<&'static str, Rc<Tree>>,
+    pub templates: NameMap<Rc<Tree>>,
     list: Vec<Term>,
     links: Vec<Id>,
 }
@@ -78,7 +78,7 @@ impl Terms {
             rules,
             is_for_printing: true,
             span: Span::default(),
-            templates: BTreeMap::new(),
+            templates: NameMap::default(),
             list: Vec::new(),
             links: Vec::new(),
         }

@@ -7,7 +7,6 @@ mod decode;
 mod outline;
 mod parameter;
 
-use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::string::String;
 use alloc::sync::Arc;
@@ -20,6 +19,7 @@ pub use parameter::{Parameter, ParameterType};
 
 use crate::check::{Inputs, check};
 use crate::dialect::Switch;
+use crate::maps::NameSet;
 use crate::registry::FunctionBinding;
 use crate::span::Span;
 use crate::syntax::Grammar;
@@ -67,7 +67,7 @@ impl Grammar {
         let in_file = |error: Error| error.in_text(Arc::clone(&text));
         let outlines = outline::read(&text, self).map_err(in_file)?;
 
-        let mut undefined = BTreeSet::new();
+        let mut undefined = NameSet::default();
         for outline in &outlines {
             let name = &text[outline.name.range()];
             if !undefined.insert(self.dialect.key(name)) || self.is_registered(name) {
@@ -115,7 +115,7 @@ impl Grammar {
         &self,
         outline: Outline,
         text: &Arc<str>,
-        undefined: &BTreeSet<String>,
+        undefined: &NameSet,
     ) -> Result<Definition, Error> {
         let name = &text[outline.name.range()];
         let in_file = |error: Error| {
@@ -171,7 +171,7 @@ impl Grammar {
     }
 
     /// Words the errors that mean something else in a file.
-    fn explain(&self, error: Error, own_name: &str, undefined: &BTreeSet<String>) -> Error {
+    fn explain(&self, error: Error, own_name: &str, undefined: &NameSet) -> Error {
         let starts_a_line = || {
             Some(error.text()?[..error.span()?.start].trim_end_matches([' ', '\t']).ends_with('\n'))
         };

@@ -1,11 +1,10 @@
 //! Finding a name in a scope.
 
-use alloc::collections::BTreeMap;
-use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::dialect::Switch;
 use crate::error::Suggester;
+use crate::maps::NameMap;
 use crate::registry::fold_case;
 use crate::syntax::Grammar;
 use crate::tree::Tree;
@@ -17,12 +16,12 @@ pub struct CaseMatcher<'a> {
     names: Vec<&'a str>,
     searches: usize,
     /// Built once searching one by one has cost about as much.
-    index: BTreeMap<String, Vec<&'a str>>,
+    index: NameMap<Vec<&'a str>>,
 }
 
 impl<'a> CaseMatcher<'a> {
     pub fn new(names: Vec<&'a str>) -> Self {
-        Self { names, searches: 0, index: BTreeMap::new() }
+        Self { names, searches: 0, index: NameMap::default() }
     }
 
     /// The error for several matches is still without its span and text.
@@ -31,7 +30,7 @@ impl<'a> CaseMatcher<'a> {
         self.searches += 1;
         if self.searches == SEARCHES_BEFORE_INDEXING {
             for &known in &self.names {
-                self.index.entry(fold_case(known)).or_default().push(known);
+                self.index.get_or_insert_with(fold_case(known), Vec::new).push(known);
             }
         }
         let mut matches: Vec<&str> = if self.searches < SEARCHES_BEFORE_INDEXING {

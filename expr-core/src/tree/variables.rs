@@ -1,12 +1,11 @@
 //! The names that a formula needs from outside.
 
-use alloc::collections::BTreeSet;
-use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 use super::{Gate, Kind, Node, Spelling, Tree};
+use crate::maps::NameSet;
 
 impl Tree {
     /// For each name that may be read before it is assigned, the node that first reads it, in
@@ -61,12 +60,12 @@ impl Tree {
             })
             .collect();
         calls.sort_unstable();
-        let mut seen = BTreeSet::new();
-        calls.into_iter().map(|call| call.2).filter(move |&name| seen.insert(name))
+        let mut seen = NameSet::default();
+        calls.into_iter().map(|call| call.2).filter(move |&name| seen.insert(name.into()))
     }
 
     /// The [keys](crate::Dialect::key) of the names that are assigned to.
-    pub fn assigned_names(&self) -> BTreeSet<String> {
+    pub fn assigned_names(&self) -> NameSet {
         let assigned = self.nodes.iter().filter_map(|node| match node.kind {
             Kind::Assign(name) => Some(self.dialect.key(self.name(name))),
             _ => None,

@@ -6,8 +6,6 @@
 mod rules;
 mod tidy;
 
-use alloc::collections::{BTreeMap, BTreeSet};
-use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -18,6 +16,7 @@ use super::terms::{Id, Terms, is_lazy};
 use super::{is_derivative, unsupported};
 use crate::check::shape::Shape;
 use crate::dialect::Numbers;
+use crate::maps::{IdMap, IdSet, NameMap};
 use crate::ops::Op;
 use crate::tree::{Kind, Nodes, Tree};
 use crate::types::Types;
@@ -33,7 +32,7 @@ pub fn derivative(tree: &Tree, variable: &str) -> Result<Tree, Error> {
             // Were the constant replaced later, the result would not be its derivative.
             Kind::Variable { name, or_constant: true }
                 if variable != reader.named(name)
-                    && !reader.assigned.contains_key(&reader.identities[name as usize]) =>
+                    && reader.assigned[reader.identities[name as usize] as usize].is_none() =>
             {
                 Kind::Constant(name)
             }
@@ -74,9 +73,11 @@ pub fn expand_derivatives(tree: &mut Tree) -> Result<(), Error> {
             nodes.push(node.kind, node.span);
         }
         if let Kind::Let(local) = node.kind {
-            reader.origins.outer_locals.remove(&local);
+            reader.origins.outer_locals.remove(&(local as usize));
         }
-        reader.origins.outer_locals.extend(tree.nodes.local_bound_to(at));
+        if let Some(local) = tree.nodes.local_bound_to(at) {
+            reader.origins.outer_locals.insert(local as usize);
+        }
         reader.origins.first_inside = reader.terms.count();
     }
     if let Some(node) = nodes.get(tree.limits.get(crate::Limit::Nodes)) {
@@ -119,25 +120,26 @@ struct Differentiator<'a> {
     /// For each name, the first that is the same variable, which under `ignore_case` may be
     /// another; and that first name by its key.
     identities: Vec<u32>,
-    keys: BTreeMap<String, u32>,
+    keys: NameMap<u32>,
     /// One term for each variable, so that equal factors can be told by their ids.
-    reads: BTreeMap<(u32, bool), Id>,
-    assigned: BTreeMap<u32, Id>,
+    reads: Vec<[Option<Id>; 2]>,
+    assigned: Vec<Option<Id>>,
     locals: Vec<Id>,
     /// The locals that some call differentiates by.
-    chosen_locals: BTreeSet<u32>,
-    slopes: BTreeMap<(Variable, Id), Slope>,
+    chosen_locals: IdSet,
+    /// By the [key](Variable::key) of the variable, and then by term.
+    slopes: IdMap<IdMap<Slope>>,
     /// The work done on them. Each term and each link is visited twice for a variable.
     visits: usize,
 }
 
 impl<'a> Differentiator<'a> {
     fn new(tree: &'a Tree) -> Self {
-        let mut keys = BTreeMap::new();
-        let identity = |name| *keys.entry(tree.dialect.key(tree.name(name))).or_insert(name);
+        let mut keys = NameMap::default();
+        let identity = |name| *keys.get_or_insert_with(tree.dialect.key(tree.name(name)), || name);
         let identities = (0..tree.names.len() as u32).map(identity).collect();
         let chosen_locals = tree.nodes.windows(2).filter_map(|pair| match pair[0].kind {
-            Kind::Local(local) if is_derivative(pair[1].kind) => Some(local),
+            Kind::Local(local) if is_derivative(pair[1].kind) => Some(local as usize),
             _ => None,
         });
         Self {
@@ -146,11 +148,11 @@ impl<'a> Differentiator<'a> {
             origins: Origins::default(),
             identities,
             keys,
-            reads: BTreeMap::new(),
-            assigned: BTreeMap::new(),
+            reads: vec![[None; 2]; tree.names.len()],
+            assigned: vec![None; tree.names.len()],
             locals: vec![0; tree.locals.len()],
             chosen_locals: chosen_locals.collect(),
-            slopes: BTreeMap::new(),
+            slopes: IdMap::default(),
             visits: 0,
         }
     }
@@ -172,10 +174,11 @@ impl<'a> Differentiator<'a> {
         self.terms.span = tree.nodes[at].span;
         let id = match (kind, &operands[..]) {
             (Kind::Variable { name, or_constant }, _) => {
-                let assigned = self.assigned.get(&self.identities[name as usize]).copied();
-                let read = self.reads.entry((name, or_constant));
+                let assigned = self.assigned[self.identities[name as usize] as usize];
+
+                let read = &mut self.reads[name as usize][usize::from(or_constant)];
                 assigned.unwrap_or_else(|| {
-                    *read.or_insert_with(|| self.terms.leaf(kind, Shape::UNKNOWN))
+                    *read.get_or_insert_with(|| self.terms.leaf(kind, Shape::UNKNOWN))
                 })
             }
             (Kind::Local(local), _) => self.locals[local as usize],
@@ -185,7 +188,7 @@ impl<'a> Differentiator<'a> {
                 return Err(tree.blame(at, unsupported(reason)));
             }
             (Kind::Assign(name), &[value]) => {
-                self.assigned.insert(self.identities[name as usize], value);
+                self.assigned[self.identities[name as usize] as usize] = Some(value);
                 if self.terms.rules.assignment_keeps_type {
                     self.terms.push(Kind::Empty, &[])
                 } else {
@@ -220,10 +223,10 @@ impl<'a> Differentiator<'a> {
         if let Some(local) = tree.nodes.local_bound_to(at) {
             let mut value = self.terms.held(id);
             // A local stays a term of its own only where it must be told from its value.
-            if !place.is_inside || self.chosen_locals.contains(&local) {
+            if !place.is_inside || self.chosen_locals.contains(&(local as usize)) {
                 value = self.terms.push(Kind::Local(local), &[value]);
             }
-            self.origins.names.entry(value).or_insert_with(|| tree.local_name(local).into());
+            self.origins.names.get_or_insert_with(value, || tree.local_name(local).into());
             self.locals[local as usize] = value;
         }
         stack.push(id);

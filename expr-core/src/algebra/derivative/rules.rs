@@ -10,15 +10,26 @@ use crate::algebra::templates::OPERANDS;
 use crate::algebra::terms::{Id, Terms};
 use crate::algebra::unsupported;
 use crate::error::Printable;
+use crate::maps::IdMap;
 use crate::ops::{FLAT, Op, Typing};
 use crate::tree::{Kind, Tree};
 use crate::{Error, Limit, Type};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Variable {
     /// `None` is a name that the formula does not use.
     Named(Option<u32>),
     Local(u32),
+}
+
+impl Variable {
+    fn key(self) -> usize {
+        match self {
+            Self::Named(None) => 0,
+            Self::Named(Some(name)) => 2 * name as usize + 1,
+            Self::Local(local) => 2 * local as usize + 2,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -33,9 +44,11 @@ impl Differentiator<'_> {
         // Some terms are made only to be dropped, so the emitter has the last word on the limit.
         let most_work = self.tree.limits.get(Limit::Nodes) + self.tree.nodes.len() + 1024;
         let (call, zero) = (self.terms.span, self.terms.whole(0));
+        let mut known =
+            core::mem::take(self.slopes.get_or_insert_with(variable.key(), IdMap::default));
         let mut pending = vec![(function, false)];
         while let Some((id, has_operands_done)) = pending.pop() {
-            if self.slopes.contains_key(&(variable, id)) {
+            if known.get(&id).is_some() {
                 continue;
             }
             let operands = self.varying_operands(id, variable);
@@ -49,15 +62,16 @@ impl Differentiator<'_> {
                 pending.extend(operands.iter().rev().map(|&operand| (operand, false)));
                 continue;
             }
-            let slopes: Vec<_> =
-                operands.iter().map(|&operand| self.slopes[&(variable, operand)]).collect();
+            let slopes: Vec<_> = operands.iter().map(|&operand| known[operand]).collect();
             self.terms.span = self.terms[id].span;
             let slope = self.slope(id, variable, &operands, &slopes, zero)?;
             self.inherit(id, slope.id);
-            self.slopes.insert((variable, id), slope);
+            known.insert(id, slope);
         }
         self.terms.span = call;
-        Ok(self.slopes[&(variable, function)].id)
+        let slope = known[function];
+        self.slopes.insert(variable.key(), known);
+        Ok(slope.id)
     }
 
     fn is_the_variable(&self, id: Id, variable: Variable) -> bool {
@@ -101,7 +115,7 @@ impl Differentiator<'_> {
         }
         if let Some(name) = origins.names.get(&id).filter(|name| name.len() < LONGEST_NAME) {
             let name = format!("d{name}");
-            origins.names.entry(slope).or_insert(name);
+            origins.names.get_or_insert_with(slope, || name);
         }
         // Under `strict` a derivative can be a fault where its function is not: `sqrt(0)`.
         if !self.terms.rules.strict && origins.unconditional.contains(&id) {

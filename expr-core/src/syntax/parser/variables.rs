@@ -1,12 +1,11 @@
 //! Names that are not called: locals, variables and constants.
 
 use alloc::borrow::Cow;
-use alloc::collections::BTreeMap;
-use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::Parser;
 use crate::dialect::Switch;
+use crate::maps::NameMap;
 use crate::registry::fold_case;
 use crate::syntax::token::{Token, TokenKind};
 use crate::tree::{Kind, Name};
@@ -18,9 +17,9 @@ const FEW: usize = 16;
 pub struct Bound {
     /// What the formula itself has bound each name to, innermost last. Most formulas need neither
     /// map, and even an empty one takes time to drop.
-    own: Option<BTreeMap<String, Vec<Kind>>>,
+    own: Option<NameMap<Vec<Kind>>>,
     /// The names after the first few.
-    names: Option<BTreeMap<String, u32>>,
+    names: Option<NameMap<u32>>,
 }
 
 impl Parser<'_> {
@@ -73,7 +72,7 @@ impl Parser<'_> {
 
     fn bindings_of_local(&mut self, local: u32) -> &mut Vec<Kind> {
         let key = self.key(self.tree.spelling(self.tree.locals[local as usize])).into_owned();
-        self.bound.own.get_or_insert_default().entry(key).or_default()
+        self.bound.own.get_or_insert_default().get_or_insert_with(key, Vec::new)
     }
 
     pub(super) fn bind(&mut self, local: u32) {
