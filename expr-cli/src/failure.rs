@@ -30,13 +30,16 @@ impl From<expr::Error> for Failure {
 }
 
 impl Failure {
-    /// Shows the failure, naming its line of standard input, and gives the exit status for it.
-    pub fn report(&self, line: Option<u64>) -> ExitCode {
-        let place = line.map(|number| format!("line {number}: ")).unwrap_or_default();
-        let message = format!("{RED}error:{RED:#} {place}{self}\n");
+    /// Shows the failure, and gives the exit status for it.
+    pub fn report(&self) -> ExitCode {
         // With standard error gone, the exit status is all that is left to say it.
-        let _ = anstream::stderr().write_all(message.as_bytes());
+        let _ = self.show("");
         ExitCode::from(if matches!(self, Self::Usage(_)) { 2 } else { 1 })
+    }
+
+    /// Writes the failure to standard error, after the name of its place.
+    pub fn show(&self, place: &str) -> io::Result<()> {
+        anstream::stderr().write_all(format!("{RED}error:{RED:#} {place}{self}\n").as_bytes())
     }
 }
 
@@ -75,6 +78,11 @@ fn write_error(f: &mut fmt::Formatter<'_>, error: &expr::Error) -> fmt::Result {
     match error.kind() {
         ErrorKind::LimitExceeded { limit, .. } => {
             write!(f, "\n  note: here, pass `--limit {limit}=N`")
+        }
+        ErrorKind::InvalidAssignment
+            if error.hint().is_some_and(|hint| hint.contains("define")) =>
+        {
+            f.write_str("\n  note: here, pass `--define FILE`")
         }
         _ => Ok(()),
     }

@@ -47,7 +47,7 @@ pub fn run(mut session: Session, rewrite: Option<&Rewrite>) -> Result<()> {
             Err(ReadlineError::Interrupted) => continue,
             Err(ReadlineError::Eof) => return Ok(()),
             Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
-                Failure::Line("the terminal sent something that is not UTF-8".into()).report(None);
+                Failure::Line("the terminal sent something that is not UTF-8".into()).report();
                 continue;
             }
             Err(error) => return Err(unreadable(error)),
@@ -56,7 +56,7 @@ pub fn run(mut session: Session, rewrite: Option<&Rewrite>) -> Result<()> {
             && let Err(error) = editor.append_history(path)
         {
             Failure::Line(format!("cannot keep the history in {}: {error}", path.display()))
-                .report(None);
+                .report();
             history = None;
         }
         // A paste can hold several lines.
@@ -65,7 +65,7 @@ pub fn run(mut session: Session, rewrite: Option<&Rewrite>) -> Result<()> {
                 Ok(ControlFlow::Continue(())) => {}
                 Ok(ControlFlow::Break(())) => return Ok(()),
                 Err(failure @ Failure::Output(_)) => return Err(failure),
-                Err(failure) => drop(failure.report(None)),
+                Err(failure) => drop(failure.report()),
             }
         }
     }

@@ -117,9 +117,14 @@ impl Session {
     }
 
     fn has_function(&self, name: &str) -> bool {
-        let call = self.parser.parse(&format!("{name}()"));
-        self.parser.functions().any(|known| known == name)
-            || call.is_err_and(|error| matches!(error.kind(), ErrorKind::WrongArgumentCount { .. }))
+        let takes_arguments =
+            |error: expr::Error| matches!(error.kind(), ErrorKind::WrongArgumentCount { .. });
+        // Whether another case will do is the parser's to say.
+        self.parser.functions().any(|known| {
+            known == name
+                || (known.eq_ignore_ascii_case(name)
+                    && self.parser.parse(&format!("{name}()")).is_err_and(takes_arguments))
+        })
     }
 
     fn define(&mut self, name: &str, line: &str) -> Result<()> {

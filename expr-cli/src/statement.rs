@@ -34,7 +34,7 @@ impl<'a> Assignment<'a> {
     pub fn is_compact(&self) -> bool {
         let (left, value) = self.text.split_at(self.value_start);
         let first_mark = value.chars().find(|mark| ";([\"'".contains(*mark));
-        !left.ends_with(" =") && first_mark != Some(';')
+        !left.ends_with(" =") && !left.starts_with("let ") && first_mark != Some(';')
     }
 }
 

@@ -207,3 +207,23 @@ fn a_closed_pipe_ends_it_quietly() {
     let outcome = finish(child, "1 + 1\n".repeat(100_000).as_bytes());
     assert_eq!((&*outcome.errors, outcome.status), ("", 0));
 }
+
+#[test]
+fn a_closed_error_pipe_ends_it() {
+    let mut child = start(&[]);
+    drop(child.stderr.take());
+    let outcome = finish(child, b"1 +\n2\n");
+    assert_eq!((&*outcome.output, outcome.status), ("", 1));
+}
+
+#[test]
+fn converting_names_the_options_that_the_text_does_not_show() {
+    let outcome = run(&["--dialect", "tinyexpr++", "--to-standard", "Price / PRICE"], "");
+    assert_eq!((&*outcome.output, outcome.status), ("Price / PRICE\n", 0));
+    assert!(outcome.errors.contains("`standard, ignore_case, strict`"), "{}", outcome.errors);
+}
+
+#[test]
+fn an_unfinished_let_is_a_mistake_in_the_formula() {
+    fails(&["let a=1"], 1, "expected `;`");
+}
