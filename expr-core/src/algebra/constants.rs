@@ -58,6 +58,7 @@ impl Terms {
     pub fn copy(&mut self, kind: Kind, operands: &[Id]) -> Id {
         match kind {
             Kind::Float(x) => self.float(x),
+            Kind::Int(n) => self.constant(Value::Int(n)),
             Kind::Literal(index) => self.constant(self.tree.literals[index as usize].clone()),
             Kind::Apply { op: op @ (Op::ExactInt | Op::Truth | Op::SameString), .. }
                 if self.is_for_printing =>

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use super::sharing::Sharing;
 use super::terms::{Id, Terms, is_lazy};
-use super::{notation, unsupported};
+use super::{notation, result_too_large, unsupported};
 use crate::dialect::{Numbers, Switch};
 use crate::maps::{IdMap, NameMap, NameSet};
 use crate::ops::{Op, Typing};
@@ -64,7 +64,7 @@ pub fn emit(
         let limits = &emitter.terms.grammar.limits;
         let used = [(Limit::Nodes, emitter.nodes.len()), (Limit::SourceBytes, emitter.name_bytes)];
         if let Some((limit, _)) = used.into_iter().find(|&(limit, used)| used > limits.get(limit)) {
-            return Err(emitter.terms.blame(root, Error::limit(limit, limits)));
+            return Err(emitter.terms.blame(root, result_too_large(limit, limits)));
         }
     }
     Ok(())

@@ -48,3 +48,7 @@ fn nodes_to_rewrite(tree: &Tree) -> &Nodes {
     let written = tree.as_written();
     if written.iter().any(|node| is_derivative(node.kind)) { &tree.nodes } else { written }
 }
+
+fn result_too_large(limit: crate::Limit, limits: &crate::Limits) -> Error {
+    Error::limit(limit, limits).with_note("it is the rewritten formula that would pass the limit")
+}

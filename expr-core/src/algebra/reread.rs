@@ -7,9 +7,9 @@ use core::mem::discriminant;
 use super::emit::emit;
 use super::sharing::Sharing;
 use super::terms::{Id, Terms};
-use super::{Brackets, print, unsupported};
+use super::{Brackets, print, result_too_large, unsupported};
 use crate::tree::{Kind, Nodes, Tree};
-use crate::{Error, Limit};
+use crate::{Error, ErrorKind, Limit};
 
 /// A string that refuses to grow past a length.
 struct Bounded {
@@ -35,8 +35,8 @@ pub fn reread(mut terms: Terms, root: Id, sharing: Option<Sharing<'_>>) -> Resul
 
     let limits = &grammar.limits;
     let mut out = Bounded { text: String::new(), longest: limits.get(Limit::SourceBytes) };
-    print(&mut out, &meant, Brackets::Fewest)
-        .map_err(|_| meant.blame(meant.nodes.root(), Error::limit(Limit::SourceBytes, limits)))?;
+    let too_large = |limit| meant.blame(meant.nodes.root(), result_too_large(limit, limits));
+    print(&mut out, &meant, Brackets::Fewest).map_err(|_| too_large(Limit::SourceBytes))?;
 
     // A few things have no text, such as a sequence in brackets where `;` separates arguments, or
     // a late function with the name of a built-in. What is printed for them reads as another tree.
@@ -44,8 +44,8 @@ pub fn reread(mut terms: Terms, root: Id, sharing: Option<Sharing<'_>>) -> Resul
         let reason = "this cannot be written so that it keeps its meaning";
         meant.blame(at, unsupported(reason))
     };
-    let read = grammar.parse(&out.text).map_err(|error| match error.category() {
-        crate::Category::Limit => error,
+    let read = grammar.parse(&out.text).map_err(|error| match *error.kind() {
+        ErrorKind::LimitExceeded { limit, .. } => too_large(limit),
         _ => refusal(meant.nodes.root()).caused_by(error.into()),
     })?;
     let differs = |&at: &usize| {

@@ -315,7 +315,9 @@ impl Converter<'_> {
 
     fn depends_on_types(&self) -> Error {
         let dialect = self.source.dialect.name();
-        let reason = format!("for some types, {dialect} reads this as the standard dialect cannot");
+        let reason = format!(
+            "what this means in {dialect} depends on its types, so it cannot be converted without them"
+        );
         unsupported(reason)
             .with_hint("if variables decide the types here, give them to `to_standard_typed`")
     }

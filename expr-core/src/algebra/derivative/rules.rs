@@ -153,7 +153,7 @@ impl Differentiator<'_> {
             Kind::Apply { op: Op::If | Op::Ifs, .. } => Some(terms.choice(id, &ids)),
             _ if is_zero => Some(zero),
             Kind::Apply { op: Op::Index | Op::TruncatingIndex, .. } => {
-                Some(terms.push(kind, &[ids[0], terms.operands(id)[1]]))
+                first_may_be_list.then(|| terms.push(kind, &[ids[0], terms.operands(id)[1]]))
             }
             Kind::Apply { op: op @ (Op::Sum | Op::Average), .. }
                 if first_may_be_list && ids.len() == 1 =>

@@ -20,6 +20,9 @@ const MOST_FACTORS: usize = 6;
 /// The most nodes of a sum whose brackets are opened. It bounds the recursion that does so.
 const LARGEST_OPENED_SUM: u32 = 32;
 
+/// How many conditions deep a zero is looked for. It keeps a long chain of `max` linear.
+const MOST_GUARDS: usize = 4;
+
 /// A number times some factors.
 struct Product {
     coefficient: f64,
@@ -33,14 +36,23 @@ impl Terms {
         match (op, operands, number(0), number(1)) {
             (Op::Add, &[a, b], ..) => self.sum(a, b, false),
             (Op::Subtract, &[a, b], ..) => self.sum(a, b, true),
-            (Op::Negate, &[a], ..) => self.negative(a),
-            (Op::Multiply, &[a, b], ..) => self.product(a, b),
+            (Op::Negate, &[a], ..) => self.within_guards(a, Self::negative),
+            (Op::Multiply, &[a, b], ..) => self.within_guards(a, |terms, a| {
+                terms.within_guards(b, |terms, b| terms.product(a, b))
+            }),
             (Op::Divide | Op::Power, &[a, _], _, Some(1.0))
             | (Op::Divide, &[a, _], Some(0.0), _) => a,
-            (Op::Divide, &[a, b], ..) => self.quotient(a, b),
+            (Op::Divide, &[a, b], ..) => self.within_guards(a, |terms, a| terms.quotient(a, b)),
             (Op::Power, _, _, Some(0.0)) => self.whole(1),
             (Op::Power, _, Some(base), Some(2.0)) if is_short(base * base) => {
                 self.literal(base * base)
+            }
+            (Op::Power, &[a, _], _, Some(outer))
+                if fract(outer) == 0.0
+                    && let Some((base, inner)) = self.whole_power(a)
+                    && is_short(inner * outer) =>
+            {
+                self.raised(base, inner * outer)
             }
             (Op::Ln, &[a], ..) if self.tree.literal(self[a].kind) == Some(Value::Float(E)) => {
                 self.whole(1)
@@ -87,6 +99,58 @@ impl Terms {
         }
     }
 
+    /// Scales only the side of `c ? a : 0` that is not 0. What it is scaled by is often infinite
+    /// just where the guard holds, as in `sqrt(max(x, 0))`, and 0 times that would be NaN.
+    fn within_guards(&mut self, mut id: Id, scale: impl FnOnce(&mut Self, Id) -> Id) -> Id {
+        let mut guards = Vec::new();
+        while let (Some(Op::If), &[condition, a, b]) = (self.op(id), self.operands(id))
+            && guards.len() < MOST_GUARDS
+            && let Some(zero_at) = [a, b].iter().position(|&side| self.number(side) == Some(0.0))
+        {
+            guards.push((condition, zero_at));
+            id = [b, a][zero_at];
+        }
+        let scaled = scale(self, id);
+        guards.into_iter().rfold(scaled, |live, (condition, zero_at)| {
+            let zero = if self.types(live) == Types::INT { self.whole(0) } else { self.float(0.0) };
+            let [a, b] = if zero_at == 0 { [zero, live] } else { [live, zero] };
+            self.tidy(Op::If, &[condition, a, b])
+        })
+    }
+
+    /// The base and the exponent of `a^n`, for a whole `n` from 2 on.
+    fn whole_power(&self, id: Id) -> Option<(Id, f64)> {
+        let (Some(Op::Power), &[base, exponent]) = (self.op(id), self.operands(id)) else {
+            return None;
+        };
+        self.number(exponent)
+            .filter(|&n| n >= 2.0 && fract(n) == 0.0 && is_short(n))
+            .map(|n| (base, n))
+    }
+
+    fn raised(&mut self, base: Id, exponent: f64) -> Id {
+        if exponent == 1.0 {
+            return base;
+        }
+        let exponent = self.literal(exponent);
+        self.folded(Op::Power, &[base, exponent])
+    }
+
+    /// Divides the factors by `factor`, if one is a higher power of its base: `x^4` by `x`.
+    fn lower_power(&mut self, factors: &mut [Id], factor: Id) -> bool {
+        let (base, exponent) = self.whole_power(factor).unwrap_or((factor, 1.0));
+        for other in factors {
+            if let Some((same, higher)) = self.whole_power(*other)
+                && same == base
+                && higher > exponent
+            {
+                *other = self.raised(base, higher - exponent);
+                return true;
+            }
+        }
+        false
+    }
+
     /// A large number stays a float, lest it overflow beside an int.
     fn literal(&mut self, x: f64) -> Id {
         if fract(x) == 0.0 && x.abs() < f64::from(i32::MAX) {
@@ -106,6 +170,13 @@ impl Terms {
             (_, Some(0.0)) => return a,
             (Some(0.0), _) => return if subtracts { self.negative(b) } else { b },
             _ => {}
+        }
+        if let (Some(Op::Add | Op::AddNumbers), &[first, second]) = (self.op(a), self.operands(a))
+            && subtracts
+            && self.is_equal(second, b)
+            && self.types(first) != Types::BOOL
+        {
+            return first;
         }
         let (left, right) = (self.factorise(a), self.factorise(b));
         let coefficient =
@@ -209,6 +280,7 @@ impl Terms {
         above.factors.retain(|factor| {
             let twin = below.factors.iter().position(|other| other == factor);
             twin.map(|position| below.factors.remove(position)).is_none()
+                && !self.lower_power(&mut below.factors, *factor)
         });
         let ratio = above.coefficient / below.coefficient;
         let numbers_cancel = below.coefficient != 1.0
