@@ -64,6 +64,17 @@ fn common_mistakes_say_what_to_write() {
     let cases = [
         ("2x", "write `2 * x`"),
         ("1,5", "as in `1.5`"),
+        ("1,000.5", "a comma between thousands"),
+        ("5 mod 3", "write `mod(a, b)`"),
+        ("5 xor 3", "write `bitxor(a, b)`"),
+        ("5 mod(3, 2)", "write `5 * mod`"),
+        ("2 sin x", "write `2 * sin`"),
+        ("2 * sin^2(x)", "`sin(…)^2`"),
+        ("1 not in [1]", "write `not (item in list)`"),
+        ("sin²(x)", "`sin(…)^2`"),
+        ("max(1,)", "remove the comma"),
+        ("factorial(3)", "did you mean `fact`?"),
+        ("100 + 20% - 5", "divide by 100"),
         ("20% * 3", "divide by 100"),
         ("1 < 2 <= 3", "write `a < b && b <= c`"),
         ("log(5)", "`ln(x)`, `log10(x)`"),
@@ -75,4 +86,12 @@ fn common_mistakes_say_what_to_write() {
     for (text, words) in cases {
         assert!(drawn(text).contains(words), "{}", drawn(text));
     }
+}
+
+#[test]
+fn a_reading_that_could_not_run_is_not_offered() {
+    assert!(!drawn("sin²(2)").contains("would parse"));
+    assert!(!drawn("50% + 10").contains("would parse"));
+    let chain = drawn("1 < 2 < 3");
+    assert!(chain.contains("`expr-eval`") && !chain.contains("`evalexpr`"), "{chain}");
 }

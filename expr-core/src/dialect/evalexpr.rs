@@ -64,6 +64,7 @@ pub static TABLE: Table = Table {
     index: None,
     comma: [Op::List, Op::Flatten],
     comma_needs_brackets: false,
+    refuses_percentages: false,
     sequence: Sequence::WithEmpty,
     application: Application::AnyName,
     application_level: Level::TightSign,

@@ -59,6 +59,7 @@ pub static TABLE: Table = Table {
     index: Some(Op::TruncatingIndex),
     comma: [Op::Append; 2],
     comma_needs_brackets: false,
+    refuses_percentages: false,
     sequence: Sequence::IgnoringLast,
     application: Application::Operators,
     application_level: Level::Sign,

@@ -72,6 +72,7 @@ pub static TABLE: Table = Table {
     index: Some(Op::Index),
     comma: [Op::List; 2],
     comma_needs_brackets: true,
+    refuses_percentages: true,
     sequence: Sequence::None,
     application: Application::TakingOne,
     application_level: Level::Sign,

@@ -214,6 +214,8 @@ pub struct Table {
     /// What a comma outside a call is, and the same under `legacy`.
     pub comma: [Op; 2],
     pub comma_needs_brackets: bool,
+    /// Whether `20% + 5` is an error, rather than the remainder of 20 and +5.
+    pub refuses_percentages: bool,
     pub sequence: Sequence,
     pub application: Application,
     pub application_level: Level,

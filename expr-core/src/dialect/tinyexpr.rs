@@ -64,6 +64,7 @@ const BASE: Table = Table {
     index: None,
     comma: [Op::Last; 2],
     comma_needs_brackets: false,
+    refuses_percentages: false,
     sequence: Sequence::None,
     application: Application::TakingOnlyOne,
     application_level: Level::TightSign,

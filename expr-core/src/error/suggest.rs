@@ -6,6 +6,9 @@ use alloc::vec::Vec;
 /// Longer names are compared for their case alone.
 const LONGEST: usize = 64;
 
+/// A score worse than that of any three slips.
+const ABBREVIATION: usize = 16;
+
 /// Suggests names, with a bound on its work over all the names that it is asked about.
 #[derive(Debug)]
 pub struct Suggester {
@@ -62,12 +65,16 @@ fn score(wanted: &[char], candidate: &str) -> Option<usize> {
     // One slip in a name of one letter would turn it into any other.
     let allowed = (wanted.len().max(whole.len()) + 1) / 3;
     let is_comparable = wanted.len() <= LONGEST && wanted.len().abs_diff(whole.len()) <= allowed;
-    let slips = is_comparable.then(|| distance(wanted, &whole))?;
+    // Last of all comes a name that this one spells out: `fact` for `factorial`.
+    let as_abbreviation = (whole.len() > 3 && wanted.starts_with(&whole)).then_some(ABBREVIATION);
+    let Some(slips) = is_comparable.then(|| distance(wanted, &whole)) else {
+        return as_abbreviation;
+    };
     // Of equally many slips, a swap, a wrong key or a longer ending (`sine`) is likelier than
     // another change of length, or of the initial.
     let is_reshaped = wanted.len() != whole.len() && !wanted.starts_with(&whole);
     let doubt = 2 * usize::from(wanted.first() != whole.first()) + usize::from(is_reshaped);
-    (slips <= allowed.min(3)).then_some(4 * slips + doubt)
+    (slips <= allowed.min(3)).then_some(4 * slips + doubt).or(as_abbreviation)
 }
 
 /// Insertions, deletions, replacements and swaps of neighbours.

@@ -13,6 +13,13 @@ fn pattern<R: Real>(x: R) -> Checked<i128> {
     Some(x.wide() as i128).filter(|bits| PATTERNS.contains(bits)).ok_or(OutOfRange)
 }
 
+/// A float beyond this range may have been rounded, which loses the very bits that a mask reads.
+fn exact_pattern<R: Real>(x: R) -> Checked<i128> {
+    Some(pattern(x)?)
+        .filter(|bits| bits.unsigned_abs() >> R::MANTISSA_DIGITS == 0)
+        .ok_or(OutOfRange)
+}
+
 fn from_pattern<R: Real>(bits: i128) -> Checked<R> {
     if PATTERNS.contains(&bits) { Ok(R::of(bits as f64)) } else { Err(Overflow) }
 }
@@ -39,19 +46,19 @@ pub fn signed_shift_right<R: Real>(x: R, amount: R) -> Checked<R> {
 }
 
 pub fn bit_and<R: Real>(a: R, b: R) -> Checked<R> {
-    from_pattern(pattern(a)? & pattern(b)?)
+    from_pattern(exact_pattern(a)? & exact_pattern(b)?)
 }
 
 pub fn bit_or<R: Real>(a: R, b: R) -> Checked<R> {
-    from_pattern(pattern(a)? | pattern(b)?)
+    from_pattern(exact_pattern(a)? | exact_pattern(b)?)
 }
 
 pub fn bit_xor<R: Real>(a: R, b: R) -> Checked<R> {
-    from_pattern(pattern(a)? ^ pattern(b)?)
+    from_pattern(exact_pattern(a)? ^ exact_pattern(b)?)
 }
 
 pub fn bit_not<R: Real>(x: R) -> Checked<R> {
-    from_pattern(!pattern(x)?)
+    from_pattern(!exact_pattern(x)?)
 }
 
 fn natural<R: Real>(x: R) -> Checked<R> {

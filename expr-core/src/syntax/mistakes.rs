@@ -2,16 +2,16 @@
 
 use alloc::format;
 use alloc::string::String;
-use alloc::vec::Vec;
 
+use super::Grammar;
+use super::readings::dialect_names;
 use super::token::{Symbol, Token, TokenKind};
-use super::{Grammar, parser};
 use crate::dialect::Switch;
 use crate::error::{Printable, Suggester};
 use crate::ops::Arity;
 use crate::span::Span;
 use crate::tree::Tree;
-use crate::{Category, Dialect, Error, ErrorKind};
+use crate::{Dialect, Error, ErrorKind};
 
 #[cold]
 pub fn unclosed(opening: &'static str, start: usize) -> Error {
@@ -40,6 +40,8 @@ pub fn unexpected_character(character: char, start: usize, point: u8) -> Error {
         '$' | '€' | '£' | '¥' => "leave out the currency sign",
         '⁰' | '¹' | '⁴'..='⁹' | '⁻' => "write the power with `^`",
         '—' => "write `-`",
+        '∗' | '✕' => "write `*`",
+        '∞' => "write `inf`",
         _ => "remove it, or put a name that holds it in back-quotes",
     })
 }
@@ -55,12 +57,29 @@ pub fn unexpected(source: &str, token: Token, expected: &'static str) -> Error {
     Error::new(kind).at(if token.kind == TokenKind::End { Span::new(end, end) } else { token.span })
 }
 
+#[cold]
+fn percent_sign(span: Span) -> Error {
+    Error::new(ErrorKind::PercentSign).at(span).with_hint("for a percentage, divide by 100")
+}
+
+/// Nobody who means a remainder spaces it as `20% - 5`.
+pub fn refuse_percentage(source: &str, percent: Span) -> Result<(), Error> {
+    let (before, after) = (&source[..percent.start as usize], &source[percent.end as usize..]);
+    let after_sign =
+        after.strip_prefix(' ').and_then(|rest| rest.strip_prefix(['+', '-', '−', '–']));
+    if before.ends_with(|c: char| c.is_ascii_digit())
+        && after_sign.is_some_and(|rest| rest.starts_with(' '))
+    {
+        return Err(percent_sign(percent));
+    }
+    Ok(())
+}
+
 /// `token` stands where a value should, after `previous`.
 #[cold]
 pub fn missing_value(source: &str, previous: Token, token: Token) -> Error {
     if previous.is(Symbol::Percent) {
-        let error = Error::new(ErrorKind::PercentSign).at(previous.span);
-        return error.with_hint("for a percentage, divide by 100");
+        return percent_sign(previous.span);
     }
     let error = unexpected(source, token, "a value");
     match (previous.kind, token.kind) {
@@ -73,6 +92,10 @@ pub fn missing_value(source: &str, previous: Token, token: Token) -> Error {
         (TokenKind::Symbol(Symbol::BangEqual), TokenKind::Symbol(Symbol::Equal)) => {
             error.with_hint("write `!=`, or put a space after a factorial")
         }
+        (
+            TokenKind::Symbol(Symbol::Comma),
+            TokenKind::Symbol(Symbol::CloseRound | Symbol::CloseSquare),
+        ) => error.with_hint("remove the comma before this"),
         (_, TokenKind::Symbol(Symbol::In | Symbol::Let)) => {
             error.with_hint("this is a keyword; a variable of that name needs back-quotes")
         }
@@ -83,9 +106,17 @@ pub fn missing_value(source: &str, previous: Token, token: Token) -> Error {
 /// `token` starts a value right after the value `left`.
 #[cold]
 pub fn missing_operator(source: &str, left: Span, token: Token, dialect: Dialect) -> Error {
+    let (before, after) =
+        (&source[..token.span.start as usize], &source[token.span.end as usize..]);
     let (left, right) = (&source[left.range()], &source[token.span.range()]);
     let hint = if dialect.is_on(Switch::DecimalComma) && left.ends_with(',') {
         "`,` is the decimal point here: separate arguments with `;`".into()
+    } else if let Some(function) = function_used_as_operator(right, after, dialect) {
+        format!("this is not an operator: write `{function}(a, b)`")
+    } else if let Some((function, power)) = power_of_function(before, dialect)
+        && right == "("
+    {
+        format!("put the power after the call: `{function}(…)^{power}`")
     } else if token.kind == TokenKind::Name && left.len() + right.len() < 24 {
         format!("to multiply, write `{} * {}`", Printable(left), Printable(right))
     } else {
@@ -94,16 +125,55 @@ pub fn missing_operator(source: &str, left: Span, token: Token, dialect: Dialect
     Error::new(ErrorKind::MissingOperator).at(token.span).with_hint(hint)
 }
 
+/// For the `mod` of `5 mod 3`, or the `xor` of `1 xor 2`.
+fn function_used_as_operator(word: &str, after: &str, dialect: Dialect) -> Option<&'static str> {
+    let first = dialect.built_in(word).or_else(|| dialect.built_in(&format!("bit{word}")))?;
+    let takes =
+        |count| dialect.overloads(first).any(|(_, entry)| entry.op.row().arity.accepts(count));
+    let is_called = after.trim_start().starts_with('(');
+    (takes(2) && !takes(1) && !is_called)
+        .then_some(dialect.table().functions[usize::from(first)].name)
+}
+
+/// The function and the digit of a text that ends as `sin^2` or `sin²` does.
+fn power_of_function(text: &str, dialect: Dialect) -> Option<(&str, char)> {
+    let mut characters = text.chars();
+    let (power, name) = match characters.next_back()? {
+        '²' => ('2', characters.as_str()),
+        '³' => ('3', characters.as_str()),
+        digit @ '0'..='9' => (digit, characters.as_str().strip_suffix('^')?),
+        _ => return None,
+    };
+    let name = name.rsplit(|c: char| !c.is_alphanumeric() && c != '_').next()?;
+    dialect.built_in(name).map(|_| (name, power))
+}
+
+/// `token` stands where an operator should.
+#[cold]
+pub fn not_an_operator(source: &str, token: Token) -> Error {
+    let error = unexpected(source, token, "an operator");
+    let next_word = source[token.span.end as usize..].split_whitespace().next();
+    if token.is(Symbol::Not) && next_word.is_some_and(|word| word.eq_ignore_ascii_case("in")) {
+        return error.with_hint("write `not (item in list)`");
+    }
+    error
+}
+
 #[cold]
 pub fn misplaced_separator(
+    source: &str,
     separator: char,
     span: Span,
     dialect: Dialect,
     in_brackets: bool,
 ) -> Error {
     let has_let = dialect.table().keywords.contains(&Symbol::Let);
+    let digits_after = source[span.end as usize..].bytes().take_while(u8::is_ascii_digit).count();
     let hint = match separator {
         ',' if dialect.separates_with_semicolons() => "separate arguments with `;`",
+        ',' if digits_after == 3 => {
+            "leave out a comma between thousands, and write a decimal comma as a point"
+        }
         ',' => "for a decimal comma, write a point, as in `1.5`; a list needs brackets",
         _ if in_brackets => "separate arguments with `,`, and write a decimal comma as a point",
         _ if has_let => "`;` only ends a `let`, as in `let k = 5; k * 2`",
@@ -168,55 +238,4 @@ pub fn unknown_late_function(
     let span =
         if is_written_here { Span { end: call.start + name.len() as u32, ..call } } else { call };
     unknown_function(name, &grammar, known, suggester).at(span)
-}
-
-/// Says so if the text would parse with another option or in another dialect.
-#[cold]
-pub fn note_other_readings(grammar: &Grammar, source: &str, error: Error) -> Error {
-    /// Past this, a dozen more parses would no longer be quick.
-    const LONGEST: usize = 8192;
-    if error.category() != Category::Syntax
-        || *error.kind() == ErrorKind::EmptyFormula
-        || source.len() > LONGEST
-    {
-        return error;
-    }
-    let own = grammar.dialect;
-    let parses = |dialect: Dialect| {
-        // That a stray character could be a name somewhere else is no help.
-        let has_odd_name = |tree: &Tree| {
-            let mut characters =
-                (0..tree.names.len() as u32).flat_map(|name| tree.name(name).chars());
-            characters.any(|c| !unicode_ident::is_xid_continue(c) && !matches!(c, '.' | ':'))
-        };
-        let is_lenient = dialect.table().free_names && !own.table().free_names;
-        let other = Grammar { dialect, ..grammar.clone() };
-        let mut tree = Tree::new(source, &other);
-        parser::parse(&other, source, &mut tree).is_ok() && !(is_lenient && has_odd_name(&tree))
-    };
-    let switches = [Switch::DecimalComma, Switch::Semicolons, Switch::ImplicitMultiplication];
-    let options: Vec<String> = (switches.into_iter())
-        .filter(|&switch| parses(own.set(switch, !own.is_on(switch))))
-        .map(|switch| {
-            format!(
-                "{} the `{}` option",
-                if own.is_on(switch) { "without" } else { "with" },
-                switch.name()
-            )
-        })
-        .collect();
-    if !options.is_empty() {
-        return error.with_note(format!("this would parse {}", options.join(" or ")));
-    }
-    let others = Dialect::PRESETS.into_iter().filter(|other| other.name() != own.name());
-    match dialect_names(others.filter(|other| parses(other.late_functions(false)))) {
-        Some(names) => error.with_note(format!("this would parse in the {names} dialect")),
-        None => error,
-    }
-}
-
-fn dialect_names(dialects: impl Iterator<Item = Dialect>) -> Option<String> {
-    dialects
-        .map(|dialect| format!("`{}`", dialect.name()))
-        .reduce(|names, next| format!("{names} or {next}"))
 }

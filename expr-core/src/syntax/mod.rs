@@ -7,6 +7,7 @@ mod mistakes;
 mod names;
 mod number;
 mod parser;
+mod readings;
 mod string;
 mod token;
 
@@ -42,7 +43,7 @@ impl Grammar {
         self.check_length(source)?;
         let mut tree = Tree::new(source, self);
         parser::parse(self, source, &mut tree)
-            .map_err(|error| mistakes::note_other_readings(self, source, error).in_text(source))?;
+            .map_err(|error| readings::note_other_readings(self, source, error).in_text(source))?;
         expand::expand(&mut tree).map_err(|error| error.in_text(source))?;
         Ok(tree)
     }

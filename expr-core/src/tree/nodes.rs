@@ -63,6 +63,33 @@ impl Nodes {
         (parent.size, parent.is_whole) = ((at - start + 1) as u32, is_whole);
     }
 
+    /// Makes ints of the whole constants in the last node's list operands, where a float would
+    /// round them. A search for an int then compares as exactly as `==` does.
+    pub fn keep_listed_wholes_exact(&mut self) {
+        let lists = self.children_backwards(self.root()).map(|(_, child)| child);
+        let mut large = Vec::new();
+        for list in
+            lists.filter(|&child| matches!(self.0[child].kind, Kind::Apply { op: Op::List, .. }))
+        {
+            for (_, item) in self.children_backwards(list) {
+                if self
+                    .exact_whole(item)
+                    .is_some_and(|n| n.unsigned_abs() >> f64::MANTISSA_DIGITS > 0)
+                {
+                    large.push(self.start(item)..=item);
+                }
+            }
+        }
+        for item in large {
+            for node in &mut self.0[item] {
+                node.is_whole = false;
+                if let Kind::Whole(n) = node.kind {
+                    node.kind = Kind::Int(n);
+                }
+            }
+        }
+    }
+
     /// Removes the last node, which leaves its children as the last subtrees.
     pub fn pop(&mut self) -> Option<Node> {
         self.0.pop()

@@ -178,6 +178,9 @@ impl Parser<'_> {
     #[inline]
     fn push_node(&mut self, kind: Kind, span: Span) {
         self.tree.nodes.push(kind, span);
+        if matches!(kind, Kind::Apply { op: Op::In | Op::Contains | Op::IndexOf, .. }) {
+            self.tree.nodes.keep_listed_wholes_exact();
+        }
         self.operand = span;
     }
 

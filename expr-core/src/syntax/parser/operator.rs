@@ -24,6 +24,9 @@ impl Parser<'_> {
                 _ => return self.juxtaposition().map(|()| true),
             };
             if let Some(infix) = self.dialect.infix(symbol) {
+                if symbol == Symbol::Percent && self.table.refuses_percentages {
+                    mistakes::refuse_percentage(self.source, self.token.span)?;
+                }
                 self.advance()?;
                 return self.infix(infix).map(|()| true);
             }
@@ -55,7 +58,7 @@ impl Parser<'_> {
                 self.advance()?;
                 self.open(Pending::Index(op), 0, 2, self.operand.start, true)
             }
-            _ => Err(mistakes::unexpected(self.source, self.token, "an operator")),
+            _ => Err(mistakes::not_an_operator(self.source, self.token)),
         }
     }
 
@@ -186,7 +189,7 @@ impl Parser<'_> {
                 frame.binding = binding(Level::Conditional);
                 self.advance().map(drop)
             }
-            _ => Err(mistakes::unexpected(self.source, self.token, "an operator")),
+            _ => Err(mistakes::not_an_operator(self.source, self.token)),
         }
     }
 
@@ -253,6 +256,7 @@ impl Parser<'_> {
     #[cold]
     fn misplaced(&self, separator: char) -> Error {
         mistakes::misplaced_separator(
+            self.source,
             separator,
             self.token.span,
             self.dialect,
