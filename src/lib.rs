@@ -88,7 +88,8 @@ pub use expr_core::{Fault, FaultKind, Limit, seed_random};
 pub use {
     expr_core::{Dialect, HostError, Limits, Log, Power, Scope, Type, Value, scope_fn},
     expr_runtime::{
-        Column, Context, Expression, Formula, IntoFunction, Parser, Result, compile, eval, parse,
+        Column, Context, Errors, Expression, Formula, IntoFunction, Parser, Result, compile, eval,
+        parse,
     },
 };
 

@@ -212,3 +212,13 @@ fn a_tie_between_an_int_zero_and_a_float_zero_goes_by_position() {
         assert_eq!([interpreted, compiled].map(f64::to_bits), [wanted.to_bits(); 2], "{text}");
     }
 }
+
+#[test]
+fn a_branch_that_is_not_a_number_is_refused() -> Result<(), Error> {
+    for text in ["x > 0 ? 'a' : 1", "x > 0 ? 1 : x < -1 ? [1, 2] : 2", "[1, 'a'][x]"] {
+        assert_eq!(compile(text, &["x"]).unwrap_err().category(), Category::Type, "{text}");
+    }
+    assert_eq!(compile("len(str(x > 0 ? 'a' : 10))", &["x"])?.eval(&[0.0]), 2.0);
+    assert_eq!(compile("[[1, 2], [3]][x][0]", &["x"])?.eval(&[1.0]), 3.0);
+    Ok(())
+}

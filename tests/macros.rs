@@ -351,3 +351,9 @@ fn a_derivative_is_taken_at_compile_time() {
     let (x, k) = (2.0, 5.0);
     assert_eq!(eval!("derivative(k * x, x)"), 5.0);
 }
+
+#[test]
+fn an_underscore_is_a_variable_of_a_self_contained_formula() {
+    assert_eq!(expr!("x - _")(5.0, 2.0), 3.0);
+    assert_eq!(expr!(|_, x, _| "x")(1.0, 2.0, 3.0), 2.0);
+}

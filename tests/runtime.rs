@@ -286,3 +286,18 @@ fn one_expression_and_one_formula_serve_many_threads() {
         }
     });
 }
+
+#[test]
+fn borrowed_data_and_lists_convert() -> Result<(), expr::Error> {
+    let (samples, scale) = (vec![1.0, 2.0], 3.0);
+    let mut context = Context::new();
+    context.set("samples", &samples);
+    context.set("unit", 'm');
+    let borrowed = std::collections::HashMap::from([("scale", &scale)]);
+    let copy: Context = context.iter().collect();
+    let parser =
+        Parser::default().function("last", |mut all: Vec<String>| all.pop().ok_or("none"))?;
+    let words = parser.parse("[str(sum(samples) * scale), last(['a', unit])]")?;
+    assert_eq!(Vec::<String>::try_from(words.eval(&(copy, borrowed))?)?, ["9", "m"]);
+    Ok(())
+}

@@ -97,3 +97,9 @@ fn the_binary_form_is_fixed() {
 fn endless_nesting_is_refused() {
     assert!(postcard::from_bytes::<Value>(&[5, 1].repeat(100_000)).is_err());
 }
+
+#[test]
+fn a_toml_date_is_a_string() {
+    let context: expr::Context = toml::from_str("since = 2020-01-31").unwrap();
+    assert_eq!(context, expr::Context::from([("since", "2020-01-31")]));
+}

@@ -18,3 +18,16 @@ fn an_assignment_that_can_change_a_type_is_refused() {
         assert_eq!(validate(Dialect::EVALEXPR, text), Ok(Type::Empty), "{text}");
     }
 }
+
+#[test]
+fn the_errors_pass_through_a_question_mark() {
+    fn first(text: &str) -> Result<Type, expr::Error> {
+        Ok(expr::parse(text)?.validate(&[])?)
+    }
+    fn all(text: &str) -> Result<Type, Box<dyn std::error::Error>> {
+        Ok(expr::parse(text)?.validate(&[])?)
+    }
+    assert_eq!(first("p + q").unwrap_err().span(), Some(0..1));
+    let lines = all("u + v").unwrap_err().to_string();
+    assert_eq!(lines, "unknown variable `u` at column 1\nunknown variable `v` at column 5");
+}

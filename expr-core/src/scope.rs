@@ -12,6 +12,9 @@ use crate::{HostError, Value};
 /// It is implemented for `Context`, `()`, maps, arrays and slices of pairs, and
 /// references to a scope. A pair of scopes asks the first, then the second. One evaluation reads
 /// each variable at most once, and only if a branch that runs needs it.
+///
+/// While this trait is imported, `get` on a reference to a map or on an array of pairs can resolve
+/// to it. Nothing but calling its methods needs the import: write `impl expr::Scope for …`.
 pub trait Scope {
     /// The variable's value. This is asked before the built-in constants, so it can replace them.
     fn get(&self, name: &str) -> Option<Value>;

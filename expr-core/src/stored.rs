@@ -18,6 +18,8 @@ const VARIANTS: &[&str] = &["Empty", "Bool", "Int", "Float", "String", "List"];
 /// JSON has no NaN or infinity, so one is a map with this key. Nor has TOML a null.
 const FLOAT_KEY: &str = "$float";
 const EMPTY_KEY: &str = "$empty";
+/// How the `toml` crate passes a date through serde.
+const TOML_DATE_KEY: &str = "$__toml_private_datetime";
 
 impl Serialize for Dialect {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
@@ -171,6 +173,7 @@ impl<'de> Visitor<'de> for Reader {
             [(key, Entry::Value(Value::String(text)))] if key == FLOAT_KEY => {
                 Entry::Value(Value::Float(text.parse().map_err(de::Error::custom)?))
             }
+            [(key, Entry::Value(date))] if key == TOML_DATE_KEY => Entry::Value(date.clone()),
             [(key, _)] if key == EMPTY_KEY => Entry::Value(Value::Empty),
             _ => Entry::Map(entries),
         })

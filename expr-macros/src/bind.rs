@@ -113,7 +113,9 @@ impl Variables {
     ) -> Result<Self> {
         let mut variables = Self::default();
         for (index, parameter) in parameters.iter().enumerate() {
-            if let Some(input) = parameter.kind.input().filter(|_| parameter.name != "_") {
+            // In a list of Rust parameters `_` binds nothing, and may stand more than once.
+            let is_named = parameter.name != "_" || matches!(reach, Reach::Nothing);
+            if let Some(input) = parameter.kind.input().filter(|_| is_named) {
                 variables.declare(&parameter.name, input, Origin::Parameter(index));
             }
         }

@@ -12,10 +12,10 @@ use quote::{ToTokens, quote};
 
 use crate::arguments::{Arguments, spelling};
 use crate::bind::{self, Reach, Variables};
-use crate::constant;
 use crate::diagnose::{Mistakes, Result, refuse, unsupported};
 use crate::emit::{self, Facade};
 use crate::signature::{Kind, Parameter, Shape, Width};
+use crate::{constant, floats};
 
 /// A formula and the Rust signature that it is to have.
 pub struct Function<'a> {
@@ -51,7 +51,8 @@ impl Function<'_> {
         variables.with_inputs(tree, |inputs| {
             let inputs = if callees.is_empty() { inputs } else { inputs.with_captured_calls() };
             check(tree, &inputs).map_err(|errors| {
-                errors.into_iter().map(|error| self.explain(error)).collect::<Vec<_>>()
+                let errors = errors.into_iter().map(|error| self.explain(error)).collect();
+                floats::explain(tree, &inputs, errors)
             })?;
             if as_literal && variables.origins.is_empty() && constant::is_pure(tree) {
                 let (value, shape) = constant::literal(tree, self.result, self.facade)?;

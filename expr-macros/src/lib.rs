@@ -4,8 +4,8 @@
 //!
 //! `arguments` and `signature` read the call, `bind` settles what each name of the formula stands
 //! for, `expand` has `expr-core` check and lower it, and `emit` writes the IR as Rust. `constant`
-//! evaluates what needs no data, `include` reads formula files, and `diagnose` turns mistakes
-//! into compile errors.
+//! evaluates what needs no data, `include` reads formula files, and `diagnose` and `floats` turn
+//! mistakes into compile errors.
 
 #![forbid(unsafe_code)]
 
@@ -15,6 +15,7 @@ mod constant;
 mod diagnose;
 mod emit;
 mod expand;
+mod floats;
 mod include;
 mod signature;
 

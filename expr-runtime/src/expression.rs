@@ -12,7 +12,7 @@ use expr_core::tree::Tree;
 use expr_core::types::Types;
 use expr_core::{Dialect, Error, Scope, Type, Value};
 
-use crate::{Context, Formula, Result};
+use crate::{Context, Errors, Formula, Result};
 
 /// A parsed formula, over values of any type that are looked up by name.
 ///
@@ -66,15 +66,18 @@ impl Expression {
     ///
     /// A function that `late_functions` leaves for the scope counts as unknown here.
     ///
+    /// This vouches for [`eval`](Self::eval). A form whose formulas will be compiled should call
+    /// [`compile`](Self::compile) too, which also refuses types that depend on the data.
+    ///
     /// # Errors
     ///
     /// Every unknown name and type error, in order of position.
-    pub fn validate(&self, variables: &[(&str, Type)]) -> Result<Type, Vec<Error>> {
+    pub fn validate(&self, variables: &[(&str, Type)]) -> Result<Type, Errors> {
         let (names, types): (Vec<_>, Vec<_>) =
             variables.iter().map(|&(name, single)| (name, Input::Of(single))).unzip();
-        let inputs =
-            Inputs::typed(self.tree(), &names, &types).map_err(|error| alloc::vec![error])?;
-        check(self.tree(), &inputs).map(Types::summary)
+        let inputs = Inputs::typed(self.tree(), &names, &types)
+            .map_err(|error| Errors(alloc::vec![error]))?;
+        check(self.tree(), &inputs).map(Types::summary).map_err(Errors)
     }
 
     /// Compiles the formula as a function of these variables, all floats, in this order.

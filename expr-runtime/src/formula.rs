@@ -13,7 +13,7 @@ use expr_core::{Error, ErrorKind};
 
 #[cfg(feature = "jit")]
 use crate::jit;
-use crate::scalar::{Entry, Fallback, Machine};
+use crate::scalar::{COUNTABLE, Entry, Fallback, Machine};
 use crate::{Expression, batch};
 
 /// A compiled formula: numbers in, one number out.
@@ -51,6 +51,12 @@ impl Formula {
             Ok(program) if program.is_numeric() => {
                 let machine = Arc::new(Machine::new(&program, variables.len()));
                 (Entry::new(&machine), Engine::Compiled { program, machine })
+            }
+            // One branch is a number and another is not, and that shows in the result.
+            Err(Refusal::Dynamic(error))
+                if *error.kind() == ErrorKind::ValueDependentType && !COUNTABLE.contains(types) =>
+            {
+                return Err(error);
             }
             Ok(_) | Err(Refusal::Dynamic(_)) => {
                 (Entry::closed(), Engine::Interpreted(Fallback::new(tree, &inputs, types)?))

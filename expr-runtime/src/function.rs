@@ -16,9 +16,9 @@ use expr_core::{Error, ErrorKind, FaultKind, HostError, Type, Value};
 ///
 /// | | Types |
 /// |---|---|
-/// | Up to 12 parameters | `f64`, `f32`, any integer type up to 64 bits, `bool`, `&str`, `String`, `Value`, `&Value`, and for a list `Vec<f64>` or `Vec<Value>` |
+/// | Up to 12 parameters | `f64`, `f32`, any integer type up to 64 bits, `bool`, `&str`, `String`, `Value`, `&Value`, and for a list a `Vec` of `f64`, `i64`, `bool`, `String` or `Value` |
 /// | Any number of arguments | one parameter, `&[f64]` (which also takes one list) or `&[Value]` |
-/// | The result | a number, `bool`, `String`, `&'static str`, `Value`, a `Vec` of those, or `()`; or a `Result` of one, with any error type or a string |
+/// | The result | a number, `bool`, `String`, `&'static str`, `Value`, a `Vec` of those, or `()`; or a `Result` of one, with a string or any error type that is `Send + Sync` |
 ///
 /// An integer parameter takes any whole number in its range, and faults on others. A `Formula`
 /// calls a function of numbers and bools directly, with no boxing.
@@ -26,8 +26,9 @@ use expr_core::{Error, ErrorKind, FaultKind, HostError, Type, Value};
 /// `Signature` is inferred. The trait cannot be implemented outside this crate.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be called from a formula",
-    note = "give every parameter of the closure a type, such as `|a: f64, b: f64| a + b`",
-    note = "the documentation of `IntoFunction` lists the types of parameters and results"
+    note = "each parameter needs a type: a number, `bool`, `&str`, `Value`, or a `Vec` for a list",
+    note = "`&[f64]` and `&[Value]` stand for all the arguments, so they must be the only parameter",
+    note = "the result is a number, `bool`, `String`, `Value` or `Vec`, or a `Result` whose error is `Send + Sync`"
 )]
 pub trait IntoFunction<Signature>: Sealed<Signature> {}
 
@@ -119,7 +120,7 @@ parameters! {
     Bool: bool = { |value| narrow(value), |word| Ok(word != 0.0) }
     String: String = { |value| narrow(value) }
     String: &str as &'a str = { |value| Ok(value.as_str().unwrap_or_default()) }
-    List: Vec<f64>, Vec<Value> = { |value| narrow(value) }
+    List: Vec<f64>, Vec<i64>, Vec<bool>, Vec<String>, Vec<Value> = { |value| narrow(value) }
     Any: Value = { |value| Ok(value.clone()) }
     Any: &Value as &'a Value = { |value| Ok(value) }
 }

@@ -12,6 +12,7 @@ mod algebra;
 mod attempt;
 mod batch;
 mod context;
+mod errors;
 mod expression;
 mod formula;
 mod function;
@@ -24,6 +25,7 @@ mod stored;
 
 pub use batch::Column;
 pub use context::Context;
+pub use errors::Errors;
 pub use expression::Expression;
 pub use formula::Formula;
 pub use function::IntoFunction;

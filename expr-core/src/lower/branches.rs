@@ -2,10 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::{Item, Lowered, Lowering};
-use crate::Type;
+use super::{Item, Lowered, Lowering, Refusal};
 use crate::ir::{Branch, Operand, Repr};
 use crate::tree::{Gate, Kind};
+use crate::{Error, ErrorKind, Type};
 
 /// A conditional of the IR that its node has yet to close.
 #[derive(Debug)]
@@ -157,10 +157,12 @@ impl Lowering<'_> {
             self.list(items)
         } else if leaves.is_empty() && lists.is_empty() {
             Ok(Item::Empty)
+        } else if lists.len() == sides.len() {
+            Err(self.dynamic("to be compiled, lists that are alternatives must have one length"))
         } else {
-            Err(self.dynamic(
-                "to be compiled, the alternatives must have one type, and lists one length",
-            ))
+            let error = Error::new(ErrorKind::ValueDependentType)
+                .with_hint("to be compiled, the alternatives must have one type");
+            Err(Refusal::Dynamic(self.tree.blame(self.at, error)))
         }
     }
 }

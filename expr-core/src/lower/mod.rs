@@ -217,7 +217,7 @@ impl Lowering<'_> {
 
     #[cold]
     fn value_dependent(&self) -> Refusal {
-        let hint = "an operand is an int or a float as the data has it: give every branch one type, or multiply by `1.0`";
+        let hint = "it is an int in one branch and a float in another: give them one type, as `int(0)` or `n * 1.0` does";
         Refusal::Type(
             self.tree.blame(self.at, Error::new(ErrorKind::ValueDependentType).with_hint(hint)),
         )

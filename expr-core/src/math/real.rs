@@ -108,17 +108,17 @@ platform! {
 #[diagnostic::on_unimplemented(
     message = "a formula that computes in `{R}` cannot read a `{Self}` from its scope",
     label = "captured values, and the fields of a struct, must be primitive numbers",
-    note = "pass a string, a slice or an exact integer as a typed parameter",
+    note = "pass a string, a slice, a bool or an exact integer as a typed parameter",
     note = "a formula in `f32` does not narrow an `f64` by itself: convert it with `as f32`"
 )]
-pub trait Captured<R> {
+pub trait Captured<R, const TAKES_BOOLS: bool> {
     fn read(&self) -> R;
 }
 
 macro_rules! captured {
     ($float:ident: $($number:ident)*) => {$(
         #[allow(clippy::cast_lossless, reason = "one body serves every number type")]
-        impl Captured<$float> for $number {
+        impl<const TAKES_BOOLS: bool> Captured<$float, TAKES_BOOLS> for $number {
             #[inline]
             fn read(&self) -> $float { *self as $float }
         }
@@ -128,21 +128,25 @@ macro_rules! captured {
 captured!(f64: f64 f32 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 captured!(f32: f32 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
-impl<R: Real> Captured<R> for bool {
+impl<R: Real> Captured<R, true> for bool {
     #[inline]
     fn read(&self) -> R {
         super::count(*self)
     }
 }
 
-impl<R, T: Captured<R> + ?Sized> Captured<R> for &T {
+impl<R, const TAKES_BOOLS: bool, T: Captured<R, TAKES_BOOLS> + ?Sized> Captured<R, TAKES_BOOLS>
+    for &T
+{
     #[inline]
     fn read(&self) -> R {
         T::read(self)
     }
 }
 
-impl<R, T: Captured<R> + ?Sized> Captured<R> for &mut T {
+impl<R, const TAKES_BOOLS: bool, T: Captured<R, TAKES_BOOLS> + ?Sized> Captured<R, TAKES_BOOLS>
+    for &mut T
+{
     #[inline]
     fn read(&self) -> R {
         T::read(self)

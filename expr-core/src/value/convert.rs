@@ -1,5 +1,7 @@
 //! Conversions between values and Rust's own types.
 
+use alloc::borrow::Cow;
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -23,7 +25,7 @@ from! {
     Bool: bool;
     Int: i8, i16, i32, i64, u8, u16, u32;
     Float: f32, f64;
-    String: &str, String, Arc<str>;
+    String: &str, String, Arc<str>, Box<str>, Cow<'_, str>;
     List: Arc<[Value]>;
 }
 
@@ -47,9 +49,35 @@ impl From<()> for Value {
     }
 }
 
+impl From<char> for Value {
+    fn from(character: char) -> Self {
+        Self::from(&*character.encode_utf8(&mut [0; 4]))
+    }
+}
+
 impl From<&String> for Value {
     fn from(text: &String) -> Self {
         text.as_str().into()
+    }
+}
+
+macro_rules! from_reference {
+    ($($source:ty),*) => {$(
+        impl From<&$source> for Value {
+            #[inline]
+            fn from(value: &$source) -> Self {
+                (*value).into()
+            }
+        }
+    )*};
+}
+
+from_reference!(bool, i8, i16, i32, i64, isize, u8, u16, u32, u64, usize, f32, f64, &str);
+
+impl From<&Self> for Value {
+    #[inline]
+    fn from(value: &Self) -> Self {
+        value.clone()
     }
 }
 
@@ -74,6 +102,18 @@ impl<T: Into<Value>, const N: usize> From<[T; N]> for Value {
 impl<T: Into<Value> + Clone> From<&[T]> for Value {
     fn from(items: &[T]) -> Self {
         items.iter().cloned().collect()
+    }
+}
+
+impl<T: Into<Value> + Clone> From<&Vec<T>> for Value {
+    fn from(items: &Vec<T>) -> Self {
+        items.as_slice().into()
+    }
+}
+
+impl<T: Into<Value> + Clone, const N: usize> From<&[T; N]> for Value {
+    fn from(items: &[T; N]) -> Self {
+        items.as_slice().into()
     }
 }
 
@@ -118,8 +158,8 @@ try_from! {
     bool => |value| value.as_bool().ok_or_else(|| mismatch(Types::BOOL, value));
     String => |value| value.as_str().map(Into::into).ok_or_else(|| mismatch(Types::STRING, value));
     Vec<Value> => |value| value.as_list().map(Into::into).ok_or_else(|| mismatch(Types::LIST, value));
-    Vec<f64> => |value| {
+    Vec<f64>, Vec<i64>, Vec<bool>, Vec<String> => |value| {
         let items = value.as_list().ok_or_else(|| mismatch(Types::LIST, value))?;
-        items.iter().map(f64::try_from).collect()
+        items.iter().map(TryInto::try_into).collect()
     };
 }

@@ -202,7 +202,9 @@ impl Emitter<'_> {
 
     fn read_number(&self, place: &TokenStream) -> TokenStream {
         let (math, float) = (self.facade.private("math"), self.float_type());
-        quote_spanned!(self.at_literal()=> #math::Captured::<#float>::read(&#place))
+        // Where `1 == true` is false, a bool read as a float would give other results.
+        let takes_bools = !self.function.tree.dialect.rules().compares_across_types;
+        quote_spanned!(self.at_literal()=> #math::Captured::<#float, #takes_bools>::read(&#place))
     }
 
     /// A function called only in a dead branch must still exist, and must not look unused.

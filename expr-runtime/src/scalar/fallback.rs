@@ -7,7 +7,7 @@ use expr_core::tree::Tree;
 use expr_core::types::Types;
 use expr_core::{Error, ErrorKind, Scope, Type, Value, interpret};
 
-const COUNTABLE: Types = Types::NUMBER.or(Types::BOOL);
+pub(crate) const COUNTABLE: Types = Types::NUMBER.or(Types::BOOL);
 
 pub(crate) struct Fallback {
     /// The tree's names that are declared, sorted by spelling, each with its position among the values.

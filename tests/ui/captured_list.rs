@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::eval!("samples[0] + samples[1]");
+}
