@@ -612,3 +612,11 @@ fn random_derivatives_match_finite_differences() {
     }
     assert!(judged > count / 10, "only {judged} of {count} were judged");
 }
+
+#[test]
+fn not_before_a_bracket_prints_as_a_call() {
+    for (text, wanted) in [("!not !-x", "not((-x)!)!"), ("not !-x", "not((-x)!)")] {
+        assert_eq!(parse("expr-eval", text).to_string(), wanted);
+        assert_eq!(parse("expr-eval", wanted).to_string(), wanted);
+    }
+}

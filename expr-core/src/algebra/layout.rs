@@ -195,8 +195,15 @@ impl Planner<'_> {
             opens_with_bracket[at] =
                 is_bracketed || (leads_with_child && opens_with_bracket[self.nodes.child(at, 0)]);
             if matches!(notation, Notation::Prefix(Symbol::Not, _)) && opens_with_bracket[at - 1] {
-                self.layouts[at - 1].is_bracketed = true;
-                self.layouts[at].notation = notation_of(self.dialect, self.nodes, at);
+                let other = notation_of(self.dialect, self.nodes, at);
+                if other == notation && !self.layouts[at - 1].is_bracketed {
+                    // With no `!` to turn to, it is that call, around the whole operand.
+                    self.layouts[at] = Layout { notation: Notation::Call, is_bracketed: false };
+                    opens_with_bracket[at] = false;
+                } else {
+                    self.layouts[at - 1].is_bracketed = true;
+                    self.layouts[at].notation = other;
+                }
             }
         }
     }
