@@ -1,0 +1,6 @@
+//! The properties are those of the seeded test, in `tests/fuzz`.
+
+#[path = "../../tests/fuzz/input.rs"]
+pub mod input;
+#[path = "../../tests/fuzz/properties.rs"]
+pub mod properties;
