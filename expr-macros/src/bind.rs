@@ -1,11 +1,11 @@
 //! What each name of a formula stands for: a parameter, a field of one, or something in the scope.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use expr_core::check::{Input, Inputs};
 use expr_core::dialect::Switch;
 use expr_core::error::Printable;
+use expr_core::maps::NameSet;
 use expr_core::registry::{FunctionBinding, Registry, fold_case};
 use expr_core::span::Span as Place;
 use expr_core::syntax::Grammar;
@@ -65,9 +65,9 @@ pub fn parse(
     if listed.is_empty() && !dialect.is_on(Switch::ImplicitMultiplication) {
         return Ok(parse_with(None)?);
     }
-    let registry_without = |values: &BTreeSet<&str>| {
+    let registry_without = |values: &NameSet| {
         let mut registry = Registry::default();
-        for name in listed.iter().filter(|name| !values.contains(name.as_str())) {
+        for name in listed.iter().filter(|name| !values.contains(name)) {
             registry.functions.insert(name, FunctionBinding::Late);
         }
         for name in values.iter().filter(|name| dialect.built_in(name).is_none()) {
@@ -78,12 +78,14 @@ pub fn parse(
 
     // A parameter is a value, and so is a name that is read anywhere: Rust has one namespace for
     // values and functions. Before a bracket such a name multiplies, or leaves a built-in be.
-    let mut values = parameters.iter().map(|parameter| parameter.name.as_str()).collect();
+    let mut values: NameSet = parameters.iter().map(|parameter| parameter.name.clone()).collect();
     let tree = parse_with(Some(&registry_without(&values)))?;
     if tree.callees.is_empty() {
         return Ok(tree);
     }
-    values.extend(free_names(&tree).map(|(_, name, _)| tree.name(name)));
+    for (_, name, _) in free_names(&tree) {
+        values.insert(tree.name(name).into());
+    }
     Ok(parse_with(Some(&registry_without(&values)))?)
 }
 
@@ -97,7 +99,7 @@ fn free_names(tree: &Tree) -> impl Iterator<Item = (Place, u32, bool)> {
 
 /// The variables in order of first appearance, one for all the spellings that are the same name.
 pub fn distinct_variables(tree: &Tree) -> impl Iterator<Item = &str> {
-    let mut seen = BTreeSet::new();
+    let mut seen = NameSet::default();
     let spellings = tree.variables().map(|name| tree.name(name));
     spellings
         .filter(move |name| !tree.dialect.is_on(Switch::IgnoreCase) || seen.insert(fold_case(name)))
@@ -123,12 +125,12 @@ impl Variables {
             Ok(free_names(tree).filter(|&(_, name, _)| inputs.index_of(name).is_none()).collect())
         })?;
 
-        let (mut seen, mut errors) = (BTreeSet::new(), Vec::new());
+        let (mut seen, mut errors) = (NameSet::default(), Vec::new());
         for (place, name, or_constant) in unbound {
             let spelling = tree.name(name);
             let outer = OuterName { tree, spelling, or_constant, literal };
             match outer.origin(parameters, reach) {
-                Ok(Some(origin)) if seen.insert(name) => {
+                Ok(Some(origin)) if seen.insert(spelling.into()) => {
                     variables.declare(spelling, Input::Of(Type::Float), origin);
                 }
                 Ok(_) => {}
@@ -140,9 +142,10 @@ impl Variables {
 
     /// Every name of the tree, with a value of any type.
     pub fn of_any_type(tree: &Tree) -> Self {
-        let free: BTreeSet<_> = free_names(tree).map(|(_, name, _)| tree.name(name)).collect();
-        let types = vec![Input::Of(Type::Any); free.len()];
-        Self { names: free.into_iter().map(String::from).collect(), types, origins: Vec::new() }
+        let free: NameSet = free_names(tree).map(|(_, name, _)| tree.name(name).into()).collect();
+        let names: Vec<_> = free.iter().cloned().collect();
+        let types = vec![Input::Of(Type::Any); names.len()];
+        Self { names, types, origins: Vec::new() }
     }
 
     fn declare(&mut self, name: &str, input: Input, origin: Origin) {
@@ -214,7 +217,7 @@ impl OuterName<'_> {
 }
 
 pub fn callees(tree: &Tree, literal: Span) -> Result<Vec<Callee>> {
-    let (mut seen, mut callees) = (BTreeSet::new(), Vec::new());
+    let (mut seen, mut callees) = (NameSet::default(), Vec::new());
     if tree.callees.is_empty() {
         return Ok(callees);
     }
@@ -222,7 +225,7 @@ pub fn callees(tree: &Tree, literal: Span) -> Result<Vec<Callee>> {
         if let Node::Call { callee, count } = node.kind
             && matches!(tree.callees[callee as usize], Target::Late(_))
             && let name = tree.callee_name(callee)
-            && seen.insert(name)
+            && seen.insert(name.into())
         {
             let path =
                 path(name, literal).map_err(|error| error.at(node.span).in_text(tree.source()))?;

@@ -1,11 +1,11 @@
 //! The expansion of `include_formulas!`: a `pub fn` for each definition of a file.
 
-use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 
 use expr_core::Limits;
 use expr_core::definitions::{self, Definition, ParameterType};
+use expr_core::maps::NameSet;
 use expr_core::syntax::Grammar;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
@@ -137,9 +137,9 @@ fn as_plain_text(line: &str) -> String {
 /// errors. rustc accepts any use of such a constant, so it does not report each call as well.
 fn stand_ins(text: &str, errors: &TokenStream) -> TokenStream {
     let heads = text.split([';', '\n', '\r']).filter_map(|part| part.split_once(['(', '=']));
-    let words: BTreeSet<&str> =
-        heads.map(|(head, _)| head.trim_start_matches('\u{feff}').trim()).collect();
-    let names = words.into_iter().filter_map(|word| identifier(word, Span::call_site()).ok());
+    let words: NameSet =
+        heads.map(|(head, _)| head.trim_start_matches('\u{feff}').trim().into()).collect();
+    let names = words.iter().filter_map(|word| identifier(word, Span::call_site()).ok());
 
     let mut hasher = DefaultHasher::new();
     errors.to_string().hash(&mut hasher);

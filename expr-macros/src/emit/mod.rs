@@ -9,10 +9,9 @@ mod statements;
 mod tokens;
 mod values;
 
-use std::collections::BTreeSet;
-
 use expr_core::Error;
 use expr_core::ir::{Action, Operand, Program, Repr};
+use expr_core::maps::NameSet;
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, TokenStreamExt, quote, quote_spanned};
 
@@ -214,12 +213,12 @@ impl Emitter<'_> {
         }
         let called =
             self.program.instructions.iter().filter_map(|instruction| match instruction.action {
-                Action::Captured(name) => Some(&*self.program.texts[name as usize]),
+                Action::Captured(name) => Some(String::from(&*self.program.texts[name as usize])),
                 _ => None,
             });
-        let called: BTreeSet<&str> = called.collect();
+        let called: NameSet = called.collect();
         for Callee { name, path, argument_count } in self.callees {
-            if !called.contains(name.as_str()) {
+            if !called.contains(name) {
                 let zeros = vec![float_literal(0.0, self.width); *argument_count];
                 let float = self.float_type();
                 out.extend(quote!(if false { let _: #float = #path(#(#zeros),*); }));
