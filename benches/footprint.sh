@@ -6,6 +6,8 @@ checkout=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 unset CARGO_TARGET_DIR
+# Cargo builds a dependency from a registry or from git without it, and only one by path with it.
+export CARGO_INCREMENTAL=0
 cd "$work"
 mkdir src
 
@@ -38,14 +40,22 @@ size() {
 
 ours="expr-kit = { path = \"$checkout\" }"
 if [[ ${1:-build} == build ]]; then
-    crate "$(grep '^syn = ' "$checkout/expr-macros/Cargo.toml")" x
-    syn=$(clean_build_ms)
-    crate "$ours" x
-    kit=$(clean_build_ms)
-    echo "clean debug build: syn $syn ms, expr-kit $kit ms, ratio $(awk "BEGIN { printf \"%.2f\", $kit / $syn }")"
+    for _ in 1 2 3 4 5; do
+        crate "$(grep '^syn = ' "$checkout/expr-macros/Cargo.toml")" x
+        syn=$(clean_build_ms)
+        crate "$ours" x
+        kit=$(clean_build_ms)
+        echo "clean debug build: syn $syn ms, expr-kit $kit ms, ratio $(awk "BEGIN { printf \"%.2f\", $kit / $syn }")"
+    done
 fi
-if [[ ${1:-size} == size ]]; then
+sizes() {
     by_hand=$(size "$ours" '(x * x + 1.0).sqrt()')
-    echo "expr! adds $(($(size "$ours" 'expr::expr!("sqrt(x^2 + 1)")(x)') - by_hand)) bytes"
-    echo "the runtime adds $(($(size "$ours" 'expr::compile(&text, &["x"]).unwrap().eval(&[x])') - by_hand)) bytes"
+    echo "$1: expr! adds $(($(size "$ours" 'expr::expr!("sqrt(x^2 + 1)")(x)') - by_hand)) bytes"
+    echo "$1: the runtime adds $(($(size "$ours" 'expr::compile(&text, &["x"]).unwrap().eval(&[x])') - by_hand)) bytes"
+}
+
+if [[ ${1:-size} == size ]]; then
+    sizes default
+    export CARGO_PROFILE_RELEASE_{OPT_LEVEL=z,LTO=true,PANIC=abort,CODEGEN_UNITS=1}
+    sizes smallest
 fi

@@ -17,9 +17,7 @@ pub struct Case {
 }
 
 pub fn load_all() -> Vec<Case> {
-    let packages = Path::new(env!("CARGO_MANIFEST_DIR")).ancestors();
-    let folder =
-        packages.map(|root| root.join("tests/cases/data")).find(|data| data.is_dir()).unwrap();
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("data");
     let mut paths: Vec<_> =
         fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "jsonl"));

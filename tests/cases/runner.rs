@@ -1,4 +1,4 @@
-//! Running every case through one engine. `../macro-cases` runs the macros with this too.
+//! Running every case through one engine.
 
 use std::collections::BTreeMap;
 

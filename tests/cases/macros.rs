@@ -5,9 +5,7 @@
 #![allow(mixed_script_confusables, reason = "a case has Greek names")]
 
 #[allow(dead_code, reason = "the other legs use the rest")]
-#[path = "../cases/case.rs"]
 mod case;
-#[path = "../cases/runner.rs"]
 mod runner;
 
 use std::collections::BTreeMap;
