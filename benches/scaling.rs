@@ -9,7 +9,7 @@ use std::hint::black_box;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
 
-use expr::{Context, Expression};
+use expr::{Context, Limits, Parser};
 
 static LIVE: AtomicUsize = AtomicUsize::new(0);
 static PEAK: AtomicUsize = AtomicUsize::new(0);
@@ -49,12 +49,14 @@ fn measure<T>(work: impl Fn() -> T) -> (f64, f64) {
 const STAGES: [&str; 6] = ["parse", "eval", "compile", "print", "simplify", "derivative"];
 
 fn stages(text: &str) -> [(f64, f64); STAGES.len()] {
-    let expression: Expression = text.parse().unwrap();
+    // Printed with its spaces, the chain of `let`s is longer than the default allows.
+    let parser = Parser::default().limits(Limits::new().source_bytes(4 << 20));
+    let expression = parser.parse(text).unwrap();
     let names: Vec<&str> = expression.variables().collect();
     let context: Context = names.iter().map(|&name| (name, 1.0)).collect();
     let values = vec![1.0; names.len()];
     [
-        measure(|| expr::parse(text).unwrap()),
+        measure(|| parser.parse(text).unwrap()),
         measure(|| expression.eval(&context).unwrap()),
         measure(|| expression.compile(&names).unwrap().eval(&values)),
         measure(|| expression.to_string()),
