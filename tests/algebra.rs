@@ -598,9 +598,10 @@ fn random_derivatives_match_finite_differences() {
         let (sample, mut rng) = (Sample::new(seed, &VARIABLES[..3]), Rng::with_seed(seed));
         let formula = &sample.expression;
         let point = ["x", "y", "z"].map(|name| (name, rng.f64() * 4.0 - 1.0));
-        // Impure calls give results by their order, and extreme sizes swallow a small step.
+        // Impure calls give results by their order, extreme sizes swallow a small step, and
+        // the steps of rounding to many digits look like a slope.
         let is_unsteady = observe(|| formula.eval(&point)).effects != observe(|| ()).effects
-            || ["e300", "e-310", "e19", "900719", "922337"]
+            || ["e300", "e-310", "e19", "900719", "922337", "round"]
                 .iter()
                 .any(|huge| sample.text.contains(huge));
         let built_in = hosts::parser(formula.dialect()).parse(&format!("derivative({formula}, x)"));

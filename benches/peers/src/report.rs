@@ -103,13 +103,13 @@ pub fn print(rows: &[Row], each: bool) {
     }
     println!("Geometric means over {} formulas:\n", rows.len());
     println!(
-        "{:18} {:>9}  {:18} {:>9} {:>7} {:>9}",
+        "{:18} {:>9}  {:18} {:>9} {:>8} {:>9}",
         "", "ns", "against", "ns", "ratio", "formulas"
     );
     for comparison @ Comparison { subject: name, baseline: other, .. } in COMPARISONS {
         if let Some(summary @ Summary { count, subject, baseline }) = comparison.summary(rows) {
             let ratio = summary.ratio();
-            println!("{name:18} {subject:9.1}  {other:18} {baseline:9.1} {ratio:7.3} {count:9}");
+            println!("{name:18} {subject:9.1}  {other:18} {baseline:9.1} {ratio:8.3} {count:9}");
         }
     }
     for comparison in COMPARISONS.iter().filter(|comparison| comparison.lists_losses) {

@@ -119,6 +119,12 @@ pub fn general_power<R: Real>(base: R, exponent: R) -> R {
     black_box(R::powf as fn(R, R) -> R)(base, exponent)
 }
 
+/// [`general_power`] for an engine that reads both operands at run time, with nothing to hide.
+#[inline]
+pub fn loaded_power<R: Real>(base: R, exponent: R) -> R {
+    base.powf(exponent)
+}
+
 /// Hidden from LLVM, which folds `exp2` of a constant through `pow`.
 #[inline]
 pub fn exp2<R: Real>(x: R) -> R {

@@ -40,7 +40,7 @@ pub fn direct(op: Op) -> Option<*const ()> {
         Round round
     );
     unary.or(direct!(op, (a, b):
-        Power power  GeneralPower general_power  Remainder remainder  Modulo modulo  Atan2 atan2
+        Power power  GeneralPower loaded_power  Remainder remainder  Modulo modulo  Atan2 atan2
         Hypot hypot  Log log
     ))
 }

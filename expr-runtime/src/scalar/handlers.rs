@@ -166,8 +166,8 @@ impl Registers {
             Binary::MinReversed => math::min(y, x),
             Binary::Max => math::max(x, y),
             Binary::MaxReversed => math::max(y, x),
-            Binary::Power => math::general_power(x, y),
-            Binary::PowerReversed => math::general_power(y, x),
+            Binary::Power => math::loaded_power(x, y),
+            Binary::PowerReversed => math::loaded_power(y, x),
             // These have a step to themselves, with the function in its second half.
             Binary::Call => (self.field(1).binary)(x, y),
             Binary::CallReversed => (self.field(1).binary)(y, x),
