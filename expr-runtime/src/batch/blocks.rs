@@ -10,7 +10,7 @@ use super::pass::{self, Term};
 use super::plan::{Place, Plan, Step, Task};
 use super::rows::{self, RowSet};
 use super::simd::InstructionSet;
-use super::{BLOCK_ROWS, Column};
+use super::{BLOCK_ROWS, Column, LONE_PASS_ROWS};
 use crate::Formula;
 
 /// The floats in a cache line. A vector that straddles two lines costs two accesses.
@@ -19,9 +19,9 @@ const LINE: usize = 8;
 const FEWEST_ROWS_TO_ALIGN: usize = 4 * BLOCK_ROWS;
 
 #[repr(align(64))]
-struct Aligned([f64; BLOCK_ROWS]);
+struct Aligned([f64; LONE_PASS_ROWS]);
 
-static ONES: Aligned = Aligned([1.0; BLOCK_ROWS]);
+static ONES: Aligned = Aligned([1.0; LONE_PASS_ROWS]);
 
 /// A plan with its scratch memory.
 pub struct Blocks<'a> {

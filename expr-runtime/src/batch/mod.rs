@@ -29,8 +29,10 @@ use blocks::Blocks;
 use plan::Plan;
 use simd::InstructionSet;
 
-/// Half as many are 10 to 25% slower, and twice as many no faster.
+/// Half as many are 10 to 25% slower, and twice as many overflow a first-level cache of 32 KiB.
 const BLOCK_ROWS: usize = 512;
+/// A plan of one pass has nothing to keep in the cache, and so can start fewer blocks.
+const LONE_PASS_ROWS: usize = 1024;
 /// With fewer rows, setting up a block costs more than it saves.
 const FEWEST_ROWS: usize = 32;
 /// The same, where the plan must be made anew for the values of constant columns.

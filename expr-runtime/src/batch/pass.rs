@@ -120,6 +120,12 @@ shapes! {
         MultiplyMultiply = |a, b, c| multiply(multiply(a, b), c);
         MultiplyDivide = |a, b, c| divide(multiply(a, b), c);
         DivideAdd = |a, b, c| add(divide(a, b), c);
+        OverSum = |a, b, c| divide(a, add(b, c));
+        OverProduct = |a, b, c| divide(a, multiply(b, c));
+        AbsOfSum = |a, b| math::abs(add(a, b));
+        RootOfSum = |a, b| math::sqrt(add(a, b));
+        RootOfMultiplyAdd = |a, b, c| math::sqrt(add(multiply(a, b), c));
+        RootOfProducts = |a, b, c, d| math::sqrt(add(multiply(a, b), multiply(c, d)));
         AddAddAdd = |a, b, c, d| add(add(add(a, b), c), d);
         MultiplyAddAdd = |a, b, c, d| add(add(multiply(a, b), c), d);
         MultiplyAddMultiply = |a, b, c, d| multiply(add(multiply(a, b), c), d);
@@ -154,6 +160,26 @@ impl Shape {
             (Self::MultiplyAdd, Self::Add) => Self::MultiplyAddAdd,
             (Self::MultiplyAdd, Self::Multiply) => Self::MultiplyAddMultiply,
             (Self::MultiplyMultiply, Self::Add) => Self::MultiplyMultiplyAdd,
+            _ => return None,
+        })
+    }
+
+    /// The one pass for `self(inner(…))`.
+    pub fn around(self, inner: Self) -> Option<Self> {
+        Some(match (self, inner) {
+            (Self::Abs, Self::Add) => Self::AbsOfSum,
+            (Self::Sqrt, Self::Add) => Self::RootOfSum,
+            (Self::Sqrt, Self::MultiplyAdd) => Self::RootOfMultiplyAdd,
+            (Self::Sqrt, Self::SumOfProducts) => Self::RootOfProducts,
+            _ => return None,
+        })
+    }
+
+    /// The one pass for `term self right(a, b)`, where the operands cannot swap.
+    pub fn before(self, right: Self) -> Option<Self> {
+        Some(match (self, right) {
+            (Self::Divide, Self::Add) => Self::OverSum,
+            (Self::Divide, Self::Multiply) => Self::OverProduct,
             _ => return None,
         })
     }

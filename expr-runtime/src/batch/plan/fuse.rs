@@ -109,6 +109,9 @@ impl Lazy {
             (Self::Pass(pass), Self::Term(term)) => {
                 Pending::new(pass.shape.then(shape)?, pass.terms(), &[term])
             }
+            (Self::Term(term), Self::Pass(pass)) => {
+                Pending::new(shape.before(pass.shape)?, &[term], pass.terms())
+            }
             (Self::Pass(left), Self::Pass(right)) => {
                 Pending::new(shape.between(left.shape, right.shape)?, left.terms(), right.terms())
             }
@@ -121,6 +124,11 @@ impl Lazy {
 impl Plan {
     /// Any shape of single operation, on terms.
     pub(super) fn pass(&mut self, shape: Shape, operands: &[Lazy]) -> Lazy {
+        if let [Lazy::Pass(inner)] = operands
+            && let Some(shape) = shape.around(inner.shape)
+        {
+            return Lazy::Pass(Pending { shape, ..*inner });
+        }
         let mut pass = Pending::new(shape, &[], &[]);
         for &operand in operands {
             pass.terms[pass.count] = self.term(operand);

@@ -19,9 +19,9 @@ use core::ops::Range;
 use expr_core::ir::Program;
 use expr_core::ops::Word;
 
-use super::BLOCK_ROWS;
 use super::call::Call;
 use super::pass::{Shape, Term};
+use super::{BLOCK_ROWS, LONE_PASS_ROWS};
 
 /// Blocks get shorter to keep the slots within this many words: 256 KiB.
 const SCRATCH_WORDS: usize = 32 * 1024;
@@ -84,6 +84,9 @@ impl Plan {
     }
 
     pub fn block_rows(&self) -> usize {
+        if let [Step { task: Task::Pass(_), .. }] = self.steps[..] {
+            return LONE_PASS_ROWS;
+        }
         (SCRATCH_WORDS / self.slots.next_power_of_two()).min(BLOCK_ROWS)
     }
 

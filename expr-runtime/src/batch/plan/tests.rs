@@ -26,7 +26,16 @@ fn count(plan: &Plan, is_counted: fn(&Task) -> bool) -> usize {
 
 #[test]
 fn short_arithmetic_is_one_pass_with_no_scratch() {
-    for source in ["a", "2*a + 3*b - 1", "a*a - b*b", "(a+b) / (a-b)", "a > b ? a*2 : b+1"] {
+    for source in [
+        "a",
+        "2*a + 3*b - 1",
+        "a*a - b*b",
+        "(a+b) / (a-b)",
+        "a > b ? a*2 : b+1",
+        "a / (a*b)",
+        "sqrt(a*a + b*b)",
+        "abs(a - b)",
+    ] {
         let plan = plan(source).unwrap();
         assert_eq!((plan.steps.len(), plan.slots), (1, 0), "{source}");
     }
