@@ -61,10 +61,13 @@ struct Data {
 type Engine<'a> = Box<dyn Fn(&[f64], &[f64], &mut [f64]) + 'a>;
 
 impl Data {
-    /// Seeded values from 0.1 to 10.
+    /// Seeded values from 0.1 to 10, by a generator that `batch_numpy.py` can repeat.
     fn new(rows: usize) -> Self {
-        let mut rng = fastrand::Rng::with_seed(1);
-        let mut next = |_| 0.1 + 9.9 * rng.f64();
+        let mut state = 1_u64;
+        let mut next = |_| {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            0.1 + 9.9 * (state >> 11) as f64 / (1_u64 << 53) as f64
+        };
         let (a, b) = ((0..rows).map(&mut next).collect(), (0..rows).map(&mut next).collect());
         Self { a, b, out: vec![0.0; rows] }
     }
