@@ -2,10 +2,14 @@
 
 #![cfg(feature = "runtime")]
 
+mod support;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use expr::{Category, Column, Dialect, Error, ErrorKind, FaultKind, Formula, Parser};
+use support::is_same_float;
+use support::values::pick;
 
 /// Around the width of each vector, of each unrolled loop, and of a block.
 const LENGTHS: [usize; 20] =
@@ -37,12 +41,8 @@ impl Random {
         Self(fastrand::Rng::with_seed(seed))
     }
 
-    fn one_of<T: Copy>(&mut self, items: &[T]) -> T {
-        items[self.0.usize(..items.len())]
-    }
-
     fn columns(&mut self, rows: usize) -> [Vec<f64>; 3] {
-        NAMES.map(|_| (0..rows).map(|_| self.one_of(&VALUES)).collect())
+        NAMES.map(|_| (0..rows).map(|_| *pick(&mut self.0, &VALUES)).collect())
     }
 
     /// Mostly the arithmetic that the planner fuses, with each `_` of a form filled in.
@@ -76,19 +76,15 @@ impl Random {
             "ln(_)",
         ];
         if depth == 0 || self.0.usize(..6) == 0 {
-            return self.one_of(&LEAVES).into();
+            return (*pick(&mut self.0, &LEAVES)).into();
         }
-        let form = self.one_of(&FORMS).chars();
+        let form = pick(&mut self.0, &FORMS).chars();
         form.map(|part| if part == '_' { self.formula(depth - 1) } else { part.into() }).collect()
     }
 }
 
 fn compile(dialect: Dialect, source: &str) -> Formula {
     Parser::new(dialect).parse(source).and_then(|parsed| parsed.compile(&NAMES)).unwrap()
-}
-
-fn is_same(a: f64, b: f64) -> bool {
-    a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan())
 }
 
 /// Holds `run`, as given and on each set, to the values and the first error of `try_eval`.
@@ -112,7 +108,7 @@ fn check(
         for ((row, &actual), expected) in rows.iter().zip(&out).zip(&expected) {
             let expected = *expected.as_ref().unwrap_or(&f64::NAN);
             assert!(
-                is_same(actual, expected),
+                is_same_float(actual, expected),
                 "{set}: {label} of {row:?} is {actual:?}, not {expected:?}"
             );
         }
@@ -237,7 +233,7 @@ fn random_formulas_have_the_bits_of_eval() {
         for length in [1, 2, 48] {
             let columns = random.columns(length);
             check_columns(&source, &formula, &columns);
-            check_with_constant_b(&source, &formula, &columns, random.one_of(&VALUES));
+            check_with_constant_b(&source, &formula, &columns, *pick(&mut random.0, &VALUES));
         }
     }
 }
@@ -310,7 +306,7 @@ fn vector_math_is_close_to_eval_and_the_same_in_parallel() {
             let mut out = vec![0.0; xs.len()];
             formula.eval_batch(&[&xs], &mut out).unwrap();
             let steps = xs.iter().zip(&out).map(|(&x, &actual)| match formula.eval(&[x]) {
-                expected if is_same(actual, expected) => 0,
+                expected if is_same_float(actual, expected) => 0,
                 expected => actual.to_bits().abs_diff(expected.to_bits()),
             });
             // Some row differs, or the kernel did not run. Powers have none without multiply-add.
@@ -322,7 +318,10 @@ fn vector_math_is_close_to_eval_and_the_same_in_parallel() {
             {
                 let mut parallel = vec![0.0; xs.len()];
                 formula.par_eval_batch(&[&xs], &mut parallel).unwrap();
-                assert!(out.iter().zip(parallel).all(|(&a, b)| is_same(a, b)), "{set}: {source}");
+                assert!(
+                    out.iter().zip(parallel).all(|(&a, b)| is_same_float(a, b)),
+                    "{set}: {source}"
+                );
             }
         }
     }

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use expr::{Category, Dialect, Error, Formula, Parser, compile};
 use fastrand::Rng;
+use support::joined;
 use support::values::pick;
 
 const NAMES: [&str; 3] = ["x", "y", "z"];
@@ -166,10 +167,6 @@ fn on_a_small_stack(text: String, names: Vec<String>, values: Vec<f64>) -> f64 {
         formula.eval(&values)
     };
     std::thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap()
-}
-
-fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
-    (0..count).map(item).collect::<Vec<_>>().join(separator)
 }
 
 #[test]

@@ -2,12 +2,15 @@
 
 #![cfg(feature = "jit")]
 
+mod support;
+
 use std::error::Error as _;
 use std::panic::{AssertUnwindSafe, catch_unwind, panic_any};
 use std::sync::Arc;
 use std::thread;
 
 use expr::{Category, Dialect, ErrorKind, FaultKind, Formula, Parser};
+use support::joined;
 
 fn native(parser: &Parser, text: &str, variables: &[&str]) -> Formula {
     let plain = parser.parse(text).unwrap().compile(variables).unwrap();
@@ -133,10 +136,6 @@ fn runs_natively(parser: &Parser, text: &str, variable_count: usize) -> bool {
             .join()
             .unwrap()
     })
-}
-
-fn joined(count: usize, separator: &str, term: impl Fn(usize) -> String) -> String {
-    (0..count).map(term).collect::<Vec<_>>().join(separator)
 }
 
 #[test]

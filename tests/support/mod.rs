@@ -20,6 +20,11 @@ pub fn is_same_float(a: f64, b: f64) -> bool {
     a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan())
 }
 
+/// A chain of `count` items.
+pub fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
+    (0..count).map(item).collect::<Vec<_>>().join(separator)
+}
+
 /// What a `Formula` makes of a result.
 pub fn number_of(value: &Value) -> Option<f64> {
     value.as_float().or(value.as_bool().map(f64::from))
