@@ -84,13 +84,12 @@ pub use macros::support as __private;
 #[cfg(feature = "alloc")]
 pub use expr_core::{Category, Error, ErrorKind};
 pub use expr_core::{Fault, FaultKind, Limit, seed_random};
+#[cfg(all(feature = "macros", feature = "runtime"))]
+pub use expr_macros::Fields;
 #[cfg(feature = "runtime")]
 pub use {
     expr_core::{Dialect, HostError, Limits, Log, Power, Scope, Type, Value, scope_fn},
-    expr_runtime::{
-        Column, Context, Errors, Expression, Formula, IntoFunction, Parser, Result, compile, eval,
-        parse,
-    },
+    expr_runtime::*,
 };
 
 /// Runs the Rust snippets of the manual as tests.
@@ -111,6 +110,9 @@ mod manual {
         macros "../docs/macros.md"
         migrating "../docs/migrating.md"
         performance "../docs/performance.md"
+        rules "../docs/rules.md"
         runtime "../docs/runtime.md"
+        storing "../docs/storing.md"
+        systems "../docs/systems.md"
     }
 }

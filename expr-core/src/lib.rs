@@ -82,6 +82,9 @@ pub mod stored;
 pub mod syntax;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
+pub mod system;
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
 pub mod tree;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]

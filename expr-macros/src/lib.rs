@@ -12,6 +12,7 @@
 mod arguments;
 mod bind;
 mod constant;
+mod derive;
 mod diagnose;
 mod emit;
 mod expand;
@@ -43,4 +44,10 @@ pub fn parse(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn include_formulas(input: TokenStream) -> TokenStream {
     include::items(input.into()).into()
+}
+
+/// Lets a `Rule` read the fields of a struct in place, and makes the struct a `Scope`.
+#[proc_macro_derive(Fields, attributes(expr))]
+pub fn fields(input: TokenStream) -> TokenStream {
+    derive::fields(input.into()).into()
 }

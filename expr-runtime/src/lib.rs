@@ -15,13 +15,16 @@ mod context;
 mod errors;
 mod expression;
 mod formula;
+mod formulas;
 mod function;
 #[cfg(feature = "jit")]
 mod jit;
 mod parser;
+mod rule;
 mod scalar;
 #[cfg(feature = "serde")]
 mod stored;
+mod system;
 
 pub use batch::Column;
 pub use context::Context;
@@ -30,6 +33,8 @@ pub use expression::Expression;
 pub use formula::Formula;
 pub use function::IntoFunction;
 pub use parser::Parser;
+#[allow(unused_imports, reason = "the modules are being filled")]
+pub use {formulas::*, rule::*, system::*};
 
 use expr_core::{Error, Value};
 

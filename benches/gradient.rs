@@ -1,0 +1,3 @@
+//! The time of a gradient beside that of its formula.
+
+fn main() {}

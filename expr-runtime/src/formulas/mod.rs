@@ -1,0 +1,1 @@
+//! Compiled formulas with several results.

@@ -1,0 +1,1 @@
+//! Named formulas that use each other.
