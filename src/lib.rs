@@ -88,7 +88,7 @@ pub use expr_core::{Fault, FaultKind, Limit, seed_random};
 pub use expr_macros::Fields;
 #[cfg(feature = "runtime")]
 pub use {
-    expr_core::{Dialect, HostError, Limits, Log, Power, Scope, Type, Value, scope_fn},
+    expr_core::{Dialect, HostError, Limits, Log, Power, Record, Scope, Type, Value, scope_fn},
     expr_runtime::*,
 };
 

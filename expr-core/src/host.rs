@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::dialect::Rules;
-use crate::ops::{Arity, Evaluation, Failure, Mismatch, Word};
-use crate::types::Types;
+use crate::ops::{Evaluation, Failure, Mismatch, Word};
+use crate::types::{Arity, Types};
 use crate::{Dialect, Error, ErrorKind, FaultKind, HostError, Limits, Type, Value, math};
 
 #[derive(Debug)]
@@ -106,7 +106,7 @@ impl Signature {
     /// Whether every parameter and the result is a float, an int or a bool.
     pub fn takes_words(&self) -> bool {
         let mut types = self.parameters.iter().chain([&self.result]);
-        types.all(|single| matches!(single, Type::Float | Type::Int | Type::Bool))
+        types.all(|value_type| matches!(value_type, Type::Float | Type::Int | Type::Bool))
     }
 
     /// Whether an argument can be converted to its parameter's type.
@@ -139,7 +139,7 @@ impl Signature {
                 |mismatch| Mismatch { operand: if is_spread { 0 } else { position }, ..mismatch };
             self.check(position, argument.type_of(), evaluation.rules).map_err(blamed)?;
             evaluation.scan_shallowly(argument)?;
-            let number = argument.counted().unwrap_or(f64::NAN);
+            let number = argument.coerce_to_float().unwrap_or(f64::NAN);
             *argument = match (self.parameter(position), &*argument) {
                 (Type::Float, _) => Value::Float(number),
                 (Type::Int, Value::Float(_) | Value::Bool(_)) => {

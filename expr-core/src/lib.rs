@@ -2,9 +2,8 @@
 //!
 //! This crate is internal: only what `expr-kit` re-exports is stable.
 //!
-//! The pipeline is `syntax` (text to `tree`), then either `interpret`, or `check` and `lower`
-//! (tree to `ir`). `dialect` and `ops` are the tables that drive them, and `math` holds the
-//! functions that every engine calls. `math` and `fault` need no allocator.
+//! The modules are declared in the order of the pipeline, and each imports only those before it.
+//! `tests/layers.rs` in the workspace keeps it so.
 
 #![no_std]
 #![forbid(unsafe_code)]
@@ -23,81 +22,101 @@ extern crate std;
 #[cfg(all(target_os = "none", not(feature = "libm")))]
 compile_error!("this target has no `std`: turn on the `libm` feature of expr-kit");
 
-mod fault;
-mod limits;
-#[doc(hidden)]
-pub mod math;
+// Spans, limits, faults, types, and the arithmetic that every engine calls.
+#[allow(missing_docs, reason = "what is not re-exported below is internal")]
+mod base;
 
-pub use fault::{Fault, FaultKind};
-pub use limits::{Limit, Limits};
-pub use math::seed_random;
-
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod algebra;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod check;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod definitions;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod dialect;
+// The one error type, and its rendering.
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
 pub mod error;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod host;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod interpret;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod ir;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod lower;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod maps;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod ops;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod registry;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod scope;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod span;
-#[cfg(feature = "serde")]
-#[doc(hidden)]
-pub mod stored;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod syntax;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod system;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod tree;
-#[cfg(feature = "alloc")]
-#[doc(hidden)]
-pub mod types;
+
+// Values, and the scopes that supply them.
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
 pub mod value;
 
+// What each operation takes, gives and computes.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod ops;
+
+// Which spelling means which operation.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod dialect;
+
+// Functions of the application.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod host;
+
+// The syntax tree, and the names that it is read with.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod tree;
+
+// Text to tree.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod syntax;
+
+// Tree to typed tree.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod check;
+
+// Evaluation on values.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod interpret;
+
+// The typed instructions that the compiled engines run, and their optimiser.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod ir;
+
+// Typed tree to instructions.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod lower;
+
+// Tree to tree or to text: expanding, differentiating, simplifying and printing.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod algebra;
+
+// `syntax` and then `algebra`, as one call.
+#[cfg(feature = "alloc")]
+mod read;
+
+// Formula files.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod definitions;
+
+// Named formulas that use each other.
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub mod system;
+
+// Values and dialects for serde.
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub mod stored;
+
+pub use base::fault::{Fault, FaultKind};
+pub use base::limits::{Limit, Limits};
+#[doc(hidden)]
+pub use base::math;
+pub use base::math::seed_random;
+#[cfg(feature = "alloc")]
+#[doc(hidden)]
+pub use base::{maps, span, text, types};
 #[cfg(feature = "alloc")]
 pub use {
+    base::types::Type,
     dialect::{Dialect, Log, Power},
     error::{Category, Error, ErrorKind, HostError},
-    scope::{Scope, scope_fn},
-    types::Type,
-    value::Value,
+    value::{Record, Scope, Value, scope_fn},
 };

@@ -62,6 +62,7 @@ impl Serialize for Value {
             Self::Int(n) => payload(serializer, 2, n),
             Self::Float(x) => payload(serializer, 3, x),
             Self::String(text) => payload(serializer, 4, &**text),
+            Self::Record(_) => Err(serde::ser::Error::custom("a record cannot be stored")),
             Self::List(items) => payload(serializer, 5, &**items),
         }
     }

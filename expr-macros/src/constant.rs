@@ -41,7 +41,7 @@ fn misfit(value: &Value, shape: &Shape) -> Error {
 
 fn shape_of(value: &Value) -> Shape {
     match value {
-        Value::Float(_) => Shape::Float(Width::Double),
+        Value::Float(_) => Shape::Float(Width::F64),
         Value::Int(_) => Shape::I64,
         Value::Bool(_) => Shape::Bool,
         Value::String(_) => Shape::Literal,
@@ -51,7 +51,7 @@ fn shape_of(value: &Value) -> Shape {
 
 fn tokens(value: &Value, shape: &Shape, facade: &Facade) -> Option<TokenStream> {
     Some(match shape {
-        Shape::Float(width) => float_literal(value.counted()?, *width),
+        Shape::Float(width) => float_literal(value.coerce_to_float()?, *width),
         Shape::Int(name) => {
             let number = value.as_int().filter(|&number| fits(number, name))?;
             let (number, name) =

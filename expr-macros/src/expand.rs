@@ -4,8 +4,7 @@ use expr_core::check::check;
 use expr_core::error::Suggester;
 use expr_core::ir::Folding;
 use expr_core::lower::{Refusal, Wanted, lower};
-use expr_core::syntax::Grammar;
-use expr_core::tree::Tree;
+use expr_core::tree::{Grammar, Tree};
 use expr_core::{Error, ErrorKind, Type};
 use proc_macro2::{Span, TokenStream};
 use quote::{ToTokens, quote};
@@ -61,8 +60,8 @@ impl Function<'_> {
                 return Ok(Body { tokens, shape, is_literal: true });
             }
             let folding = match self.width() {
-                Width::Double => Folding::Portable,
-                Width::Single => Folding::Single,
+                Width::F64 => Folding::Portable,
+                Width::F32 => Folding::F32,
             };
             let wanted = self.result.map_or(Wanted::Natural, Shape::wanted);
             let program = lower(tree, &inputs, folding, wanted)

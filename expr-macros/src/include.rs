@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use expr_core::Limits;
 use expr_core::definitions::{self, Definition, ParameterType};
 use expr_core::maps::NameSet;
-use expr_core::syntax::Grammar;
+use expr_core::tree::Grammar;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 

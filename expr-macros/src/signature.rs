@@ -13,20 +13,20 @@ const WIDER_INTS: [&str; 4] = ["u64", "usize", "i128", "u128"];
 /// A float type.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Width {
-    Single,
-    Double,
+    F32,
+    F64,
 }
 
 impl Width {
     pub fn name(self) -> &'static str {
         match self {
-            Self::Single => "f32",
-            Self::Double => "f64",
+            Self::F32 => "f32",
+            Self::F64 => "f64",
         }
     }
 
     fn named(name: &str) -> Option<Self> {
-        [Self::Double, Self::Single].into_iter().find(|width| width.name() == name)
+        [Self::F64, Self::F32].into_iter().find(|width| width.name() == name)
     }
 
     /// What a formula computes in: `f32` if its result says so, or if its parameters have `f32`
@@ -38,9 +38,9 @@ impl Width {
         };
         let is_given =
             |width| result.is_some_and(|shape| shape.has(&|s| *s == Shape::Float(width)));
-        let is_single = (is_given(Self::Single) && !is_given(Self::Double))
-            || (is_taken(Self::Single) && !is_taken(Self::Double));
-        if is_single { Self::Single } else { Self::Double }
+        let is_f32 = (is_given(Self::F32) && !is_given(Self::F64))
+            || (is_taken(Self::F32) && !is_taken(Self::F64));
+        if is_f32 { Self::F32 } else { Self::F64 }
     }
 }
 
@@ -84,7 +84,7 @@ impl Parameter {
 
     pub fn new(name: String, written: Option<&Type>) -> Result<Self> {
         let Some(written) = written else {
-            return Ok(Self::float(name, Width::Double));
+            return Ok(Self::float(name, Width::F64));
         };
         let (kind, is_reference) = match bare(written) {
             Type::Reference(reference) => (referent(&reference.elem)?, true),

@@ -4,6 +4,7 @@ use alloc::string::ToString;
 use core::fmt;
 
 use expr_core::algebra::{self, Brackets};
+use expr_core::text::display;
 use expr_core::{Scope, Type};
 
 use crate::{Expression, Result};
@@ -79,13 +80,13 @@ impl Expression {
     /// `{:#}` writes the same.
     #[must_use]
     pub fn fully_bracketed(&self) -> impl fmt::Display {
-        fmt::from_fn(|f| algebra::print(f, self.tree(), Brackets::All))
+        display(|f| algebra::print(f, self.tree(), Brackets::All))
     }
 
     /// The formula's tree: one node a line, with each operand indented below its operation.
     #[must_use]
     pub fn outline(&self) -> impl fmt::Display {
-        fmt::from_fn(|f| algebra::outline(f, self.tree()))
+        display(|f| algebra::outline(f, self.tree()))
     }
 }
 
@@ -96,7 +97,7 @@ impl Expression {
 impl fmt::Display for Expression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let brackets = if f.alternate() { Brackets::All } else { Brackets::Fewest };
-        let text = fmt::from_fn(|f| algebra::print(f, self.tree(), brackets));
+        let text = display(|f| algebra::print(f, self.tree(), brackets));
         if f.width().is_some() || f.precision().is_some() {
             f.pad(&text.to_string())
         } else {

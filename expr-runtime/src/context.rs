@@ -9,7 +9,7 @@ use core::fmt;
 
 use expr_core::host::Host;
 use expr_core::maps::NameMap;
-use expr_core::syntax::Grammar;
+use expr_core::tree::Grammar;
 use expr_core::{Dialect, HostError, Scope, Value};
 
 use crate::Result;

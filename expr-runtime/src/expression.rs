@@ -7,8 +7,8 @@ use core::str::FromStr;
 
 use expr_core::check::{Input, Inputs, check};
 use expr_core::dialect::Switch;
-use expr_core::interpret::{self, CaseMatcher};
-use expr_core::tree::Tree;
+use expr_core::interpret;
+use expr_core::tree::{CaseMatcher, Tree};
 use expr_core::types::Types;
 use expr_core::{Dialect, Error, Scope, Type, Value};
 
@@ -74,7 +74,7 @@ impl Expression {
     /// Every unknown name and type error, in order of position.
     pub fn validate(&self, variables: &[(&str, Type)]) -> Result<Type, Errors> {
         let (names, types): (Vec<_>, Vec<_>) =
-            variables.iter().map(|&(name, single)| (name, Input::Of(single))).unzip();
+            variables.iter().map(|&(name, value_type)| (name, Input::Of(value_type))).unzip();
         let inputs = Inputs::typed(self.tree(), &names, &types)
             .map_err(|error| Errors(alloc::vec![error]))?;
         check(self.tree(), &inputs).map(Types::summary).map_err(Errors)

@@ -13,7 +13,7 @@ use expr_core::{Error, ErrorKind};
 
 #[cfg(feature = "jit")]
 use crate::jit;
-use crate::scalar::{COUNTABLE, Entry, Fallback, Machine};
+use crate::scalar::{Entry, Fallback, Machine, NUMERIC};
 use crate::{Expression, batch};
 
 /// A compiled formula: numbers in, one number out.
@@ -54,7 +54,7 @@ impl Formula {
             }
             // One branch is a number and another is not, and that shows in the result.
             Err(Refusal::Dynamic(error))
-                if *error.kind() == ErrorKind::ValueDependentType && !COUNTABLE.contains(types) =>
+                if *error.kind() == ErrorKind::ValueDependentType && !NUMERIC.contains(types) =>
             {
                 return Err(error);
             }

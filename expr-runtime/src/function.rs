@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use core::marker::PhantomData;
 
 use expr_core::host::{Callable, Host, HostFailure, Signature};
-use expr_core::math::count;
+use expr_core::math::bool_to_float;
 use expr_core::ops::{Word, int_to_word, word_to_int};
 use expr_core::{Error, ErrorKind, FaultKind, HostError, Type, Value};
 
@@ -75,22 +75,22 @@ pub trait Returned: Sized {
     fn into_word(self) -> Outcome<Word> {
         self.into_value().map(|value| match value {
             Value::Int(n) => int_to_word(n),
-            Value::Bool(flag) => count(flag),
+            Value::Bool(flag) => bool_to_float(flag),
             _ => value.as_float().unwrap_or(f64::NAN),
         })
     }
 }
 
 macro_rules! parameters {
-    ($($single:ident: $($rust:ty $(as $borrowed:ty)?),* = $conversions:tt)*) => {
-        $($(parameters!(@one $single, $rust $(, $borrowed)?, $conversions);)*)*
+    ($($value_type:ident: $($rust:ty $(as $borrowed:ty)?),* = $conversions:tt)*) => {
+        $($(parameters!(@one $value_type, $rust $(, $borrowed)?, $conversions);)*)*
     };
-    (@one $single:ident, $rust:ty, { $($conversions:tt)* }) => {
-        parameters!(@one $single, $rust, $rust, { $($conversions)* });
+    (@one $value_type:ident, $rust:ty, { $($conversions:tt)* }) => {
+        parameters!(@one $value_type, $rust, $rust, { $($conversions)* });
     };
-    (@one $single:ident, $rust:ty, $borrowed:ty, { |$value:ident| $from_value:expr $(, |$word:ident| $from_word:expr)? }) => {
+    (@one $value_type:ident, $rust:ty, $borrowed:ty, { |$value:ident| $from_value:expr $(, |$word:ident| $from_word:expr)? }) => {
         impl Parameter for $rust {
-            const TYPE: Type = Type::$single;
+            const TYPE: Type = Type::$value_type;
             type Borrowed<'a> = $borrowed;
 
             fn from_value($value: &Value) -> Outcome<Self::Borrowed<'_>> {
@@ -126,9 +126,9 @@ parameters! {
 }
 
 macro_rules! results {
-    ($($single:ident: $($rust:ty),* = $conversion:expr;)*) => {$($(
+    ($($value_type:ident: $($rust:ty),* = $conversion:expr;)*) => {$($(
         impl Returned for $rust {
-            const TYPE: Type = Type::$single;
+            const TYPE: Type = Type::$value_type;
 
             #[inline]
             fn into_value(self) -> Outcome<Value> {

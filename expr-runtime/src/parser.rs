@@ -4,8 +4,7 @@ use alloc::sync::Arc;
 
 use expr_core::definitions;
 use expr_core::error::Suggester;
-use expr_core::registry::{FunctionBinding, Registry};
-use expr_core::syntax::Grammar;
+use expr_core::tree::{FunctionBinding, Grammar, Registry};
 use expr_core::{Dialect, Error, ErrorKind, Limits, Value};
 
 use crate::function::{self, IntoFunction};

@@ -60,7 +60,7 @@ fn is_same(got: &Value, wanted: &Value, may_widen: bool) -> bool {
             a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan())
         }
         (Value::Float(a), Value::Int(_) | Value::Bool(_)) => {
-            may_widen && wanted.counted() == Some(*a)
+            may_widen && wanted.coerce_to_float() == Some(*a)
         }
         (Value::List(a), Value::List(b)) => {
             a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| is_same(a, b, may_widen))
@@ -97,7 +97,7 @@ fn long_formulas_compile_and_agree() {
             let wanted = expression.eval(&[("x", Value::Float(x)), ("n", Value::Int(n))]).unwrap();
             assert_eq!(
                 Some(function(x, n).to_bits()),
-                wanted.counted().map(f64::to_bits),
+                wanted.coerce_to_float().map(f64::to_bits),
                 "{name}"
             );
         }

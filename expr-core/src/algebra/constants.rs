@@ -13,7 +13,7 @@ impl Terms {
     /// A term with exactly this value and type. A list, or a value that the dialect cannot write,
     /// is a literal until it is emitted.
     pub fn constant(&mut self, value: Value) -> Id {
-        match self.rules.admit(value) {
+        match self.rules.coerce(value) {
             Value::Float(x) => self.float(x),
             Value::Int(n) if self.rules.numbers == Numbers::Typed => self.whole(n),
             Value::Int(n) => {
@@ -103,9 +103,10 @@ impl Terms {
                 let op = self.list_op();
                 self.can_spell(op, items.len())
                     // A list from outside can hold types that the dialect has no literals for.
-                    && items.iter().all(|item| self.rules.admit(item.clone()).type_of() == item.type_of())
+                    && items.iter().all(|item| self.rules.coerce(item.clone()).type_of() == item.type_of())
                     && (op == Op::List || items.iter().all(|item| item.as_list().is_none()))
             }
+            Value::Record(_) => false,
             Value::Bool(_) | Value::Float(_) => true,
         }
     }

@@ -11,7 +11,7 @@ use super::{notation, result_too_large, unsupported};
 use crate::dialect::{Numbers, Switch};
 use crate::maps::{IdMap, NameMap, NameSet};
 use crate::ops::{Op, Typing};
-use crate::registry::fold_case;
+use crate::text::fold_case;
 use crate::tree::{Kind, Nodes};
 use crate::{Dialect, Error, Limit, Type, Value};
 

@@ -9,10 +9,11 @@ use alloc::vec::Vec;
 
 use super::notation::{self, Notation};
 use crate::Dialect;
-use crate::dialect::{Application, Associativity, Form, Level, Meaning, Sequence};
-use crate::ops::{Arity, Op};
-use crate::syntax::{Grammar, Symbol, binding};
-use crate::tree::{Kind, Nodes, Spelling, Tree};
+use crate::dialect::{Application, Associativity, Form, Level, Meaning, Sequence, Symbol};
+use crate::ops::Op;
+use crate::syntax::binding;
+use crate::tree::{Grammar, Kind, Nodes, Spelling, Tree};
+use crate::types::Arity;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Brackets {

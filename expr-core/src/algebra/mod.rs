@@ -10,6 +10,7 @@
 mod constants;
 mod derivative;
 mod emit;
+mod expand;
 mod layout;
 mod notation;
 mod print;
@@ -21,7 +22,8 @@ mod substitute;
 mod templates;
 mod terms;
 
-pub use derivative::{derivative, expand_derivatives};
+pub use derivative::derivative;
+pub(crate) use expand::expand;
 pub use layout::Brackets;
 pub use print::{outline, print};
 pub use simplify::simplify;

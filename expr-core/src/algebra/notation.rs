@@ -1,10 +1,9 @@
 //! How a dialect writes an operation: the parser's tables, read backwards.
 
 use crate::Dialect;
-use crate::dialect::{Infix, Level, Meaning, Sequence};
+use crate::dialect::{Infix, Level, Meaning, Sequence, Symbol};
 use crate::ops::Op;
-use crate::syntax::{Function, Grammar, Symbol};
-use crate::tree::Spelling;
+use crate::tree::{Function, Grammar, Spelling};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {

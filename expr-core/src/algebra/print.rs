@@ -6,11 +6,11 @@ use core::fmt::{self, Write};
 
 use super::layout::{Brackets, Layout, lay_out};
 use super::notation::Notation;
-use crate::dialect::{Application, Level, Meaning, Numbers, Switch};
+use crate::dialect::{Application, Level, Meaning, Numbers, Switch, Symbol};
 use crate::math::{TextStyle, write_float};
-use crate::ops::{Arity, Op};
-use crate::syntax::{Grammar, Symbol};
-use crate::tree::{Kind, Nodes, Spelling, Tree};
+use crate::ops::Op;
+use crate::tree::{Grammar, Kind, Nodes, Spelling, Tree};
+use crate::types::Arity;
 use crate::value::write_quoted;
 use crate::{Dialect, Value};
 

@@ -44,7 +44,7 @@ pub fn reread(mut terms: Terms, root: Id, sharing: Option<Sharing<'_>>) -> Resul
         let reason = "this cannot be written so that it keeps its meaning";
         meant.blame(at, unsupported(reason))
     };
-    let read = grammar.parse(&out.text).map_err(|error| match *error.kind() {
+    let read = super::expand::parse(&grammar, &out.text).map_err(|error| match *error.kind() {
         ErrorKind::LimitExceeded { limit, .. } => too_large(limit),
         _ => refusal(meant.nodes.root()).caused_by(error.into()),
     })?;

@@ -9,8 +9,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::terms::{Id, Terms, is_lazy, is_pure};
+use crate::dialect::Symbol;
 use crate::maps::{IdMap, IdSet};
-use crate::syntax::Symbol;
 use crate::tree::Kind;
 
 /// An unnamed term of up to so many nodes reads better repeated.

@@ -3,6 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::expand;
 use super::nodes_to_rewrite;
 use super::reread::reread;
 use super::terms::{EXACT, Id, Terms, is_pure};
@@ -10,8 +11,7 @@ use crate::check::shape::Shape;
 use crate::interpret::{Lookup, evaluate};
 use crate::maps::NameSet;
 use crate::ops::{Op, Typing};
-use crate::syntax::{Grammar, expand};
-use crate::tree::{Kind, Tree};
+use crate::tree::{Grammar, Kind, Tree};
 use crate::types::Types;
 use crate::{Error, Limits, Scope, Value};
 
@@ -106,7 +106,7 @@ impl Simplifier<'_> {
             return terms.constant(value);
         }
         self.widen_ints(op, &mut operands);
-        self.admit_items(op, &mut operands);
+        self.coerce_items(op, &mut operands);
         let id = self.terms.copy(kind, &operands);
         self.folded(id).or_else(|| self.identity(op, &operands)).unwrap_or(id)
     }
@@ -141,7 +141,7 @@ impl Simplifier<'_> {
     }
 
     /// A dialect with no ints cannot write a list of them, but these operations read them as floats.
-    fn admit_items(&mut self, op: Op, operands: &mut [Id]) {
+    fn coerce_items(&mut self, op: Op, operands: &mut [Id]) {
         let terms = &mut self.terms;
         let reads_items = matches!(op, Op::InList | Op::IndexIn | Op::TruncatingIndex);
         for operand in operands.iter_mut().filter(|_| reads_items) {
@@ -151,7 +151,7 @@ impl Simplifier<'_> {
             {
                 let rules = terms.rules;
                 *operand =
-                    terms.constant(items.iter().map(|item| rules.admit(item.clone())).collect());
+                    terms.constant(items.iter().map(|item| rules.coerce(item.clone())).collect());
             }
         }
     }

@@ -16,16 +16,14 @@ use crate::check::shape::Shape;
 use crate::check::{Input, Inputs};
 use crate::dialect::{Numbers, Rules, Switch, Truth};
 use crate::ops::{Op, Typing};
-use crate::registry::FunctionBinding;
-use crate::syntax::Grammar;
-use crate::tree::{Callee, Kind, Tree};
+use crate::tree::{Callee, FunctionBinding, Grammar, Kind, Tree};
 use crate::types::Types;
 use crate::{Dialect, Error, Type, Value};
 
 /// `variables` gives the types of any of the variables.
 pub fn to_standard(tree: &Tree, variables: &[(&str, Type)]) -> Result<Tree, Error> {
     let (names, types): (Vec<_>, Vec<_>) =
-        variables.iter().map(|&(name, single)| (name, Input::Of(single))).unzip();
+        variables.iter().map(|&(name, value_type)| (name, Input::Of(value_type))).unzip();
     let inputs = Inputs::typed(tree, &names, &types)?;
     let is_standard = tree.dialect.name() == Dialect::STANDARD.name();
     // A definition keeps the rules of the dialect that it was read in, so it cannot come along.
@@ -99,11 +97,11 @@ impl Converter<'_> {
             matches!(constant, Some(Value::Int(_))) && self.rules.numbers == Numbers::FloatsOnly;
         let known = constant.as_ref().filter(|_| is_typed || is_int).map(Value::type_of);
         let shape = match declared.or(known) {
-            None | Some(Type::Any) => Shape::UNKNOWN.admitted(self.rules),
-            Some(single) => Shape { is_sure: false, ..Shape::of(Types::of(single)) },
+            None | Some(Type::Any) => Shape::UNKNOWN.coerced(self.rules),
+            Some(value_type) => Shape { is_precise: false, ..Shape::of(Types::of(value_type)) },
         };
         let id = self.terms.leaf(kind, shape);
-        (self.admitted(id), shape.admitted(self.rules))
+        (self.coerced(id), shape.coerced(self.rules))
     }
 
     fn node(&mut self, kind: Kind, mut operands: Vec<Id>, shapes: &[Shape]) -> Result<Id, Error> {
@@ -136,7 +134,7 @@ impl Converter<'_> {
                 }
                 let id = self.terms.push(kind, &operands);
                 if self.terms.types(id) == Types::ANY {
-                    self.terms.set_shape(id, Shape::UNKNOWN.admitted(self.rules));
+                    self.terms.set_shape(id, Shape::UNKNOWN.coerced(self.rules));
                 }
                 id
             }
@@ -147,12 +145,12 @@ impl Converter<'_> {
                 self.terms.copy(kind, &operands)
             }
         };
-        Ok(self.admitted(id))
+        Ok(self.coerced(id))
     }
 
     /// Turns an int into a float if the source has no ints, and a whole constant into an int if
     /// it would otherwise be a different number.
-    fn admitted(&mut self, id: Id) -> Id {
+    fn coerced(&mut self, id: Id) -> Id {
         let (term, types) = (&self.terms[id], self.terms.types(id));
         match (self.rules.numbers, term.exact, &term.value) {
             (Numbers::FloatsOnly, ..) if types.has(Type::Int) && Types::NUMBER.contains(types) => {
@@ -230,6 +228,9 @@ impl Converter<'_> {
         operands: &[Id],
         shapes: &[Shape],
     ) -> Result<Option<Id>, Error> {
+        if let (Typing::Fold { empty: Some(x), .. }, []) = (op.row().typing, shapes) {
+            return Ok(Some(self.terms.float(x)));
+        }
         let all_within = |types: Types| shapes.iter().all(|shape| types.contains(shape.types));
         let any_may_be_list =
             |shapes: &[Shape]| shapes.iter().any(|shape| shape.types.has(Type::List));
@@ -265,9 +266,6 @@ impl Converter<'_> {
                     all_within(Types::INT) || all_within(Types::FLOAT),
                     if is_min { Op::Min } else { Op::Max },
                 )
-            }
-            (_, []) if let Typing::Fold { empty: Some(x), .. } = op.row().typing => {
-                return Ok(Some(self.terms.float(x)));
             }
             (Op::MinOrInfinity | Op::MaxOrInfinity, _) => {
                 // They differ on an empty list.

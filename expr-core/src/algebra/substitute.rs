@@ -13,9 +13,7 @@ use crate::check::shape::Shape;
 use crate::dialect::{Numbers, Switch};
 use crate::error::Printable;
 use crate::ops::{Op, Typing};
-use crate::registry::FunctionBinding;
-use crate::syntax::{Function, Grammar};
-use crate::tree::{Callee, Kind, Name, Tree};
+use crate::tree::{Callee, Function, FunctionBinding, Grammar, Kind, Name, Tree};
 use crate::{Dialect, Error, ErrorKind, Type, Value};
 
 pub fn substitute(tree: &Tree, variable: &str, replacement: &Tree) -> Result<Tree, Error> {

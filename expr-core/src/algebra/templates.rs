@@ -5,15 +5,16 @@ use alloc::vec::Vec;
 
 use super::terms::{Id, Terms};
 use crate::ops::Op;
-use crate::syntax::Grammar;
-use crate::tree::{Kind, Spelling, Tree};
+use crate::tree::{Grammar, Kind, Spelling, Tree};
 
 /// What a template calls the operands.
 pub const OPERANDS: [&str; 3] = ["a", "b", "c"];
 
 impl Terms {
     pub fn template(&mut self, text: &'static str) -> Rc<Tree> {
-        let parse = || Grammar::default().parse(text).expect("a test parses every template");
+        let parse = || {
+            super::expand::parse(&Grammar::default(), text).expect("a test parses every template")
+        };
         Rc::clone(self.templates.get_or_insert_with(text.into(), || Rc::new(parse())))
     }
 
@@ -27,19 +28,18 @@ impl Terms {
         let mut stack = Vec::new();
         for node in template.nodes.iter() {
             let operands = stack.split_off(stack.len() - node.kind.child_count());
+            let holds = operands.first().and_then(|&first| self.truth(first));
             stack.push(match node.kind {
                 Kind::Variable { name, .. } => {
                     names.iter().find(|entry| entry.0 == template.name(name))?.1
                 }
                 Kind::Whole(n) => self.whole(n),
-                Kind::Apply { op: Op::If, .. } if let Some(holds) = self.truth(operands[0]) => {
-                    self.held(operands[2 - usize::from(holds)])
+                Kind::Apply { op: Op::If, .. } if holds.is_some() => {
+                    self.held(operands[2 - usize::from(holds?)])
                 }
                 // A template's `&&` and `||` have bools on both sides.
-                Kind::Apply { op: op @ (Op::And | Op::Or), .. }
-                    if let Some(holds) = self.truth(operands[0]) =>
-                {
-                    operands[usize::from(holds == (op == Op::And))]
+                Kind::Apply { op: op @ (Op::And | Op::Or), .. } if holds.is_some() => {
+                    operands[usize::from(holds? == (op == Op::And))]
                 }
                 Kind::Apply { op, spelling, .. } => build(self, op, spelling, &operands),
                 Kind::Literal(_) => self.constant(template.literal(node.kind)?),
@@ -93,7 +93,7 @@ mod tests {
             let row = op.row();
             let operands = &OPERANDS[..row.arity.max.unwrap_or(2)];
             for text in row.derivative.iter().chain(&row.standard) {
-                let tree = Grammar::default().parse(text).unwrap();
+                let tree = crate::algebra::expand::parse(&Grammar::default(), text).unwrap();
                 for name in (0..tree.names.len() as u32).map(|name| tree.name(name)) {
                     let is_known = name == "f" || operands.contains(&name.trim_start_matches('d'));
                     assert!(is_known, "{op:?}: `{text}` names `{name}`");

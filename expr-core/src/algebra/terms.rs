@@ -12,8 +12,7 @@ use crate::dialect::Rules;
 use crate::maps::NameMap;
 use crate::ops::{Evaluation, Op, Typing, apply, int_to_word, word_to_int};
 use crate::span::Span;
-use crate::syntax::Grammar;
-use crate::tree::{Callee, Kind, Spelling, Tree};
+use crate::tree::{Callee, Grammar, Kind, Spelling, Tree};
 use crate::types::Types;
 use crate::{Error, Type, Value};
 
@@ -122,7 +121,7 @@ impl Terms {
     }
 
     pub fn set_shape(&mut self, id: Id, shape: Shape) {
-        self.list[id].shape = shape.admitted(self.rules);
+        self.list[id].shape = shape.coerced(self.rules);
     }
 
     /// Adds a term just as it is given, but for its count of operands.
@@ -247,7 +246,7 @@ pub fn shape_of(tree: &Tree, kind: Kind, operands: &[Shape]) -> Shape {
         },
     };
     // Where an operation suits only some of the types, what it makes of those is wanted.
-    Shape { is_sure: false, ..shape.admitted(rules) }
+    Shape { is_precise: false, ..shape.coerced(rules) }
 }
 
 /// Whether the node itself, apart from its operands, may be run any number of times.

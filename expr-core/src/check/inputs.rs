@@ -3,16 +3,9 @@
 use alloc::vec::Vec;
 
 use crate::dialect::Switch;
-use crate::interpret::CaseMatcher;
-use crate::tree::{Kind, Tree};
+use crate::tree::{CaseMatcher, Kind, Tree};
+use crate::types::Input;
 use crate::{Error, ErrorKind, Type, Value};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Input {
-    Of(Type),
-    /// A slice of floats.
-    Floats,
-}
 
 #[derive(Clone, Debug)]
 pub struct Inputs<'a> {
@@ -48,7 +41,7 @@ impl<'a> Inputs<'a> {
             let entry = sorted.get(sorted.partition_point(|entry| entry.0 < name))?;
             (entry.0 == name).then_some(entry.1)
         };
-        // A name can only be a repeat if an earlier one ends with the same six bits.
+        // A quick filter: only a name whose last byte (modulo 64) was seen before is searched for.
         let mut endings = 0_u64;
         let is_repeat = |&(index, name): &(usize, &&str)| {
             let ending = 1 << (name.bytes().last().unwrap_or(0) % 64);

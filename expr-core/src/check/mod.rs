@@ -7,14 +7,14 @@ use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 
-pub use inputs::{Input, Inputs};
+pub use crate::types::Input;
+pub use inputs::Inputs;
 use shape::Shape;
 
 use crate::dialect::Rules;
 use crate::error::Suggester;
-use crate::interpret::unknown_variable;
 use crate::ops::{Op, resolve};
-use crate::syntax::unknown_late_function;
+use crate::syntax::{unknown_late_function, unknown_variable};
 use crate::tree::{Callee, Gate, Kind, Tree};
 use crate::types::Types;
 use crate::{Error, Type};
@@ -42,7 +42,7 @@ pub fn check(tree: &Tree, inputs: &Inputs<'_>) -> Result<Types, Vec<Error>> {
             Shape::UNKNOWN
         });
         checker.stack.truncate(first);
-        checker.stack.push(shape.admitted(checker.rules));
+        checker.stack.push(shape.coerced(checker.rules));
         if node.gate != Gate::None {
             checker.pass_gate(at);
         }
@@ -141,9 +141,9 @@ impl Checker<'_> {
     }
 
     fn condition(&mut self, at: usize, shape: Shape) {
-        if let Err(mismatch) =
-            shape.require(|single| resolve(Op::Truth, self.rules, [single].into_iter()).map(drop))
-        {
+        if let Err(mismatch) = shape.require(|value_type| {
+            resolve(Op::Truth, self.rules, [value_type].into_iter()).map(drop)
+        }) {
             self.errors.push(mismatch.to_error().at(self.tree.nodes[at].span));
         }
     }
@@ -152,7 +152,7 @@ impl Checker<'_> {
     fn current(&self, name: u32) -> Option<Shape> {
         let declared = || {
             self.inputs.index_of(name).map(|index| match self.inputs.input(index) {
-                Input::Of(single) => Shape::of(Types::of(single)).admitted(self.rules),
+                Input::Of(value_type) => Shape::of(Types::of(value_type)).coerced(self.rules),
                 Input::Floats => Shape::list_of(Types::FLOAT),
             })
         };
@@ -210,8 +210,8 @@ impl Checker<'_> {
             arguments = &item;
         }
         for (position, child) in self.tree.nodes.children_backwards(at) {
-            if let Err(mismatch) =
-                arguments[position].require(|single| signature.check(position, single, self.rules))
+            if let Err(mismatch) = arguments[position]
+                .require(|value_type| signature.check(position, value_type, self.rules))
             {
                 self.errors.push(mismatch.to_error().at(self.tree.nodes[child].span));
             }

@@ -12,16 +12,16 @@ pub struct Shape {
     pub items: Types,
     /// Whether the formula can really give each of the types. If not, as for an item of a list
     /// from outside, an operation is refused only when it suits none of them.
-    pub is_sure: bool,
+    pub is_precise: bool,
 }
 
 impl Shape {
-    pub const UNKNOWN: Self = Self { types: Types::ANY, items: Types::ANY, is_sure: false };
+    pub const UNKNOWN: Self = Self { types: Types::ANY, items: Types::ANY, is_precise: false };
 
     #[inline]
     pub fn of(types: Types) -> Self {
         let items = if types.has(Type::List) { Types::ANY } else { Types::NONE };
-        Self { types, items, is_sure: types != Types::ANY }
+        Self { types, items, is_precise: types != Types::ANY }
     }
 
     pub fn list_of(items: Types) -> Self {
@@ -42,13 +42,13 @@ impl Shape {
         Self {
             types: self.types | other.types,
             items: self.items | other.items,
-            is_sure: self.is_sure && other.is_sure,
+            is_precise: self.is_precise && other.is_precise,
         }
     }
 
     #[inline]
-    pub fn admitted(self, rules: Rules) -> Self {
-        Self { types: rules.admitted(self.types), items: rules.admitted(self.items), ..self }
+    pub fn coerced(self, rules: Rules) -> Self {
+        Self { types: rules.coerced(self.types), items: rules.coerced(self.items), ..self }
     }
 
     /// Any one of the items.
@@ -57,7 +57,7 @@ impl Shape {
         if self.items == Types::NONE {
             Self::UNKNOWN
         } else {
-            Self { is_sure: is_one_kind, ..Self::of(self.items) }
+            Self { is_precise: is_one_kind, ..Self::of(self.items) }
         }
     }
 
@@ -65,10 +65,10 @@ impl Shape {
     /// equal sets pass, since they may go together, as in `n = n + 1`.
     pub fn retyped_by(self, value: Self) -> Option<(Types, Type)> {
         let (gained, lost) = (value.types.without(self.types), self.types.without(value.types));
-        if !self.types.meets(value.types) || (value.is_sure && gained != Types::NONE) {
+        if !self.types.meets(value.types) || (value.is_precise && gained != Types::NONE) {
             Some((self.types, gained.summary()))
         } else {
-            (self.is_sure && lost != Types::NONE).then(|| (lost, value.types.summary()))
+            (self.is_precise && lost != Types::NONE).then(|| (lost, value.types.summary()))
         }
     }
 
@@ -79,9 +79,11 @@ impl Shape {
 
     /// Whether `check` passes for every type that this can be, or for some if it is not sure.
     pub fn require(self, check: impl Fn(Type) -> Result<(), Mismatch>) -> Result<(), Mismatch> {
-        let first_failure = self.types.members().find_map(|single| check(single).err());
+        let first_failure = self.types.members().find_map(|value_type| check(value_type).err());
         first_failure
-            .filter(|_| self.is_sure || self.types.members().all(|single| check(single).is_err()))
+            .filter(|_| {
+                self.is_precise || self.types.members().all(|value_type| check(value_type).is_err())
+            })
             .map_or(Ok(()), Err)
     }
 }
@@ -118,7 +120,7 @@ pub fn apply(op: Op, operands: &[Shape], rules: Rules) -> Result<Shape, Mismatch
 }
 
 fn search(item: Shape, operand: usize, list: Shape, rules: Rules) -> Result<(), Mismatch> {
-    item.require(|single| check_searchable(single, list.items, rules))
+    item.require(|value_type| check_searchable(value_type, list.items, rules))
         .map_err(|mismatch| Mismatch { operand, ..mismatch })
 }
 
@@ -154,7 +156,7 @@ fn combine(op: Op, operands: &[Shape], rules: Rules) -> Result<Shape, Mismatch> 
                     // Blame an operand that is sure, where one is at fault.
                     Err(mismatch)
                         if first_mismatch
-                            .is_none_or(|first: Mismatch| !operands[first.operand].is_sure) =>
+                            .is_none_or(|first: Mismatch| !operands[first.operand].is_precise) =>
                     {
                         first_mismatch = Some(mismatch);
                     }
@@ -163,13 +165,13 @@ fn combine(op: Op, operands: &[Shape], rules: Rules) -> Result<Shape, Mismatch> 
             }
         }
     }
-    let is_sure = operands.iter().all(|operand| operand.is_sure);
+    let is_precise = operands.iter().all(|operand| operand.is_precise);
     match first_mismatch {
-        Some(mismatch) if is_sure || results == Types::NONE => Err(mismatch),
+        Some(mismatch) if is_precise || results == Types::NONE => Err(mismatch),
         _ => {
             let result = Shape::of(results);
             Ok(Shape {
-                is_sure: result.is_sure && (is_sure || results.summary() != Type::Any),
+                is_precise: result.is_precise && (is_precise || results.summary() != Type::Any),
                 ..result
             })
         }

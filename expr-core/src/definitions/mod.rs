@@ -1,62 +1,27 @@
 //! Formula files: constants and functions that later formulas can use.
 //!
 //! `decode` turns bytes into text, `outline` cuts the text into definitions, and this file reads
-//! each body. Calls to them are expanded in `syntax::expand`.
+//! each body. Calls to them are expanded in `algebra::expand`.
 
 mod decode;
 mod outline;
-mod parameter;
 
 use alloc::format;
-use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+pub use crate::tree::{Definition, Parameter, ParameterType};
 pub use decode::decode;
 #[cfg(feature = "std")]
 pub use decode::read_file;
-pub use parameter::{Parameter, ParameterType};
 
 use crate::check::{Inputs, check};
 use crate::dialect::Switch;
 use crate::maps::NameSet;
-use crate::registry::FunctionBinding;
 use crate::span::Span;
-use crate::syntax::Grammar;
-use crate::tree::{Callee, Kind, Tree};
-use crate::{Error, ErrorKind, Limit, Value, interpret};
+use crate::tree::{Callee, FunctionBinding, Grammar, Kind, Tree};
+use crate::{Error, ErrorKind, Limit, interpret};
 use outline::Outline;
-
-#[derive(Debug)]
-pub struct Definition {
-    pub name: String,
-    /// Where the name stands in the file.
-    pub name_span: Span,
-    /// The lines of the comment above it, without their markers.
-    pub doc: Vec<String>,
-    pub parameters: Vec<Parameter>,
-    /// The value, if it is a constant.
-    pub value: Option<Value>,
-    /// The body, checked and expanded. Its variables are the parameters and constants.
-    pub tree: Tree,
-    /// For each name of the tree, the parameter that it is.
-    pub bindings: Vec<Option<u32>>,
-    /// Where the body starts in the file.
-    body_start: u32,
-    file_text: Arc<str>,
-}
-
-impl Definition {
-    /// Moves an error from the body's text to its place in the file.
-    pub fn in_file_text(&self, error: Error) -> Error {
-        error.moved(self.body_start, Arc::clone(&self.file_text))
-    }
-
-    /// Points an error at the name in the file.
-    pub fn blame_name(&self, error: Error) -> Error {
-        error.at(self.name_span).in_text(Arc::clone(&self.file_text))
-    }
-}
 
 impl Grammar {
     /// Adds the definitions of a formula file, and gives them in order.

@@ -5,8 +5,10 @@ use alloc::vec::Vec;
 
 use super::{Parameter, ParameterType};
 use crate::Error;
+use crate::dialect::Symbol;
 use crate::span::Span;
-use crate::syntax::{Grammar, Lexer, Symbol, Token, TokenKind, unexpected};
+use crate::syntax::{Lexer, Token, TokenKind, unexpected};
+use crate::tree::Grammar;
 
 pub struct Outline {
     pub name: Span,

@@ -2,9 +2,9 @@
 
 use super::table::{InfixTable, NO_INFIX, built_ins, infix, with_assignments};
 use super::{Application, Level, Numbers, Reserved, Rules, Sequence, Table, Truth};
+use crate::dialect::Symbol;
 use crate::math::TextStyle;
 use crate::ops::Op;
-use crate::syntax::Symbol;
 
 const ASSIGNMENTS: &[(Symbol, Option<Op>)] = &[
     (Symbol::Equal, None),

@@ -4,9 +4,9 @@ use core::f64::consts::{E, PI};
 
 use super::table::{InfixTable, NO_INFIX, built_ins, infix, with_assignments, with_conditional};
 use super::{Application, Level, Log, Numbers, Reserved, Rules, Sequence, Table, Truth};
+use crate::dialect::Symbol;
 use crate::math::TextStyle;
 use crate::ops::Op;
-use crate::syntax::Symbol;
 
 const INFIX: InfixTable = infix! {
     with_assignments(with_conditional(NO_INFIX), &[(Symbol::Equal, None)]);

@@ -3,17 +3,18 @@
 mod evalexpr;
 mod expr_eval;
 mod options;
-mod rules;
 mod standard;
+mod symbol;
 mod table;
 mod tinyexpr;
 mod words;
 
 use alloc::string::String;
 
-use crate::registry::fold_case;
+use crate::text::fold_case;
 
-pub use rules::{Numbers, Rules, Truth};
+pub use crate::ops::{Numbers, Rules, Truth};
+pub use symbol::Symbol;
 pub use table::{
     Application, Associativity, BuiltIn, Form, Infix, Level, Meaning, Reserved, Sequence, Table,
 };

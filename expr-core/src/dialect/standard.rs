@@ -4,9 +4,9 @@ use core::f64::consts::{E, PI};
 
 use super::table::{InfixTable, NO_INFIX, built_ins, infix, with_conditional};
 use super::{Application, Level, Numbers, Reserved, Rules, Sequence, Table, Truth};
+use crate::dialect::Symbol;
 use crate::math::TextStyle;
 use crate::ops::Op;
-use crate::syntax::Symbol;
 
 const INFIX: InfixTable = infix! {
     with_conditional(NO_INFIX);
@@ -24,7 +24,7 @@ pub static TABLE: Table = Table {
     name: "standard",
     rules: Rules {
         numbers: Numbers::Adaptive,
-        truth: Truth::Counting,
+        truth: Truth::Coercing,
         compares_across_types: false,
         assignment_keeps_type: false,
         text_style: TextStyle::Standard,

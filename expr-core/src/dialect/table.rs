@@ -1,8 +1,9 @@
 //! The shape of a dialect's table, and the lookups that apply the options to it.
 
 use super::{Dialect, Log, Power, Rules, Switch};
-use crate::ops::{Arity, Op};
-use crate::syntax::Symbol;
+use crate::dialect::Symbol;
+use crate::ops::Op;
+use crate::types::Arity;
 
 /// The levels of precedence, loosest first. A dialect uses some of them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,7 +59,7 @@ pub type InfixTable = [Option<Infix>; Symbol::ALL.len()];
 macro_rules! infix {
     ($base:expr; $($level:ident $associativity:ident: $($($symbol:ident)|+ => $op:ident),+;)*) => {{
         let mut table: $crate::dialect::table::InfixTable = $base;
-        $($($(table[$crate::syntax::Symbol::$symbol as usize] = Some($crate::dialect::Infix {
+        $($($(table[$crate::dialect::Symbol::$symbol as usize] = Some($crate::dialect::Infix {
             meaning: $crate::dialect::Meaning::Apply($crate::ops::Op::$op),
             level: $crate::dialect::Level::$level,
             associativity: $crate::dialect::Associativity::$associativity,

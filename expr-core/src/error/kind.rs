@@ -6,8 +6,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::Printable;
-use crate::ops::Arity;
-use crate::types::Types;
+use crate::types::{Arity, Types};
 use crate::{FaultKind, Limit, Type};
 
 /// The broad class of an [`Error`](crate::Error).
@@ -388,7 +387,7 @@ impl fmt::Display for ErrorKind {
             }
             Self::WrongType { expected, found } => {
                 f.write_str("expected ")?;
-                write_alternatives(f, expected.iter().map(|single| single.with_article()))?;
+                write_alternatives(f, expected.iter().map(|value_type| value_type.with_article()))?;
                 write!(f, ", found {}", found.with_article())
             }
             Self::ValueDependentType => f.write_str("the type of this value depends on the data"),

@@ -14,7 +14,7 @@ pub use kind::{Category, ErrorKind};
 pub use render::Printable;
 pub use suggest::Suggester;
 
-use crate::fault::Position;
+use crate::base::fault::Position;
 use crate::span::Span;
 use crate::{Fault, FaultKind, Limit, Limits};
 

@@ -34,7 +34,7 @@ impl Error {
     /// The form for a compile error, where a column within the literal would only confuse.
     #[doc(hidden)]
     pub fn for_compiler(&self) -> impl fmt::Display {
-        fmt::from_fn(|f| {
+        crate::text::display(|f| {
             self.write_headline(f, false)?;
             self.write_details(f)
         })

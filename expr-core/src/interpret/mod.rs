@@ -10,7 +10,7 @@ mod values;
 use alloc::vec::Vec;
 
 pub use floats::is_plain_arithmetic;
-pub use lookup::{CaseMatcher, Lookup, unknown_variable};
+pub use lookup::Lookup;
 
 use crate::tree::Tree;
 use crate::{Error, Scope, Value};

@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
-use super::lookup::{Lookup, unknown_variable};
+use super::lookup::Lookup;
 use crate::error::Suggester;
 use crate::host::Rejected;
 use crate::ops::{Evaluation, Op, apply};
-use crate::syntax::unknown_late_function;
+use crate::syntax::{unknown_late_function, unknown_variable};
 use crate::tree::{Callee, Gate, Kind, Tree};
 use crate::types::Types;
 use crate::{Error, Scope, Type, Value};
@@ -47,7 +47,7 @@ impl<'a> Machine<'a> {
     /// Takes the values of the first names, and the scope's answer for the next.
     pub fn knowing(mut self, floats: &[f64], answer: Option<Value>) -> Self {
         let answer =
-            answer.map_or(Slot::NotExact, |value| Slot::Known(self.evaluation.rules.admit(value)));
+            answer.map_or(Slot::NotExact, |value| Slot::Known(self.evaluation.rules.coerce(value)));
         let known = floats.iter().map(|&x| Slot::Known(Value::Float(x))).chain([answer]);
         self.slots.iter_mut().zip(known).for_each(|(slot, known)| *slot = known);
         self
@@ -96,7 +96,7 @@ impl<'a> Machine<'a> {
             Kind::Apply { op: Op::And | Op::Or, .. } => {
                 let last = self.pop();
                 let value = Value::Bool(self.truth(at - 1, &last)?);
-                self.stack.push(self.evaluation.rules.admit(value));
+                self.stack.push(self.evaluation.rules.coerce(value));
                 return Ok(());
             }
             Kind::Apply { op: Op::Last, .. } => self.pop(),
@@ -115,7 +115,7 @@ impl<'a> Machine<'a> {
             }
             Kind::Call { callee, .. } => {
                 let value = self.call(at, callee, first)?;
-                self.evaluation.rules.admit(value)
+                self.evaluation.rules.coerce(value)
             }
             Kind::Assign(name) => self.assign(at, name)?,
             _ => self.tree.literal(kind).unwrap_or_default(),
@@ -163,7 +163,7 @@ impl<'a> Machine<'a> {
 
     #[inline]
     fn remember(&mut self, name: u32, answer: Option<Value>) -> Option<Value> {
-        let value = answer.map(|value| self.evaluation.rules.admit(value));
+        let value = answer.map(|value| self.evaluation.rules.coerce(value));
         self.slots[name as usize] = value.clone().map_or(Slot::Absent, Slot::Known);
         value
     }

@@ -19,7 +19,7 @@ pub enum Folding {
     /// Those that do not depend on the maths library.
     Portable,
     /// Those that can be computed for `f32` through `f64`.
-    Single,
+    F32,
 }
 
 /// A conditional that has begun.
@@ -48,8 +48,8 @@ pub struct Builder {
 
 impl Repr {
     #[inline]
-    pub fn of(single: Type) -> Self {
-        match single {
+    pub fn of(value_type: Type) -> Self {
+        match value_type {
             Type::Int => Self::Int,
             Type::Bool => Self::Bool,
             Type::String => Self::Str,
@@ -96,7 +96,7 @@ impl Builder {
 
     #[inline]
     pub fn float(&self, x: f64) -> Operand {
-        Operand::Float(if self.folding == Folding::Single { f64::from(x as f32) } else { x })
+        Operand::Float(if self.folding == Folding::F32 { f64::from(x as f32) } else { x })
     }
 
     pub fn text(&mut self, text: Arc<str>) -> u32 {
@@ -109,8 +109,8 @@ impl Builder {
     }
 
     #[inline]
-    pub fn constant(&self, word: Word, single: Type) -> Operand {
-        match single {
+    pub fn constant(&self, word: Word, value_type: Type) -> Operand {
+        match value_type {
             Type::Int => Operand::Int(word_to_int(word)),
             Type::Bool => Operand::Bool(word != 0.0),
             _ => self.float(word),
@@ -136,16 +136,16 @@ impl Builder {
             | (Op::Multiply, _, &[x, Operand::Float(1.0)] | &[Operand::Float(1.0), x]) => return x,
             (Op::Square, _, &[x]) => return self.multiply(x, x),
             (Op::Power, _, &[base, Operand::Float(exponent)]) => return self.power(base, exponent),
-            (Op::Divide | Op::Quotient, _, &[x, Operand::Float(divisor)])
-                if let Some(factor) = self.exact_reciprocal(divisor) =>
-            {
-                return self.multiply(x, factor);
+            (Op::Divide | Op::Quotient, _, &[x, Operand::Float(divisor)]) => {
+                match self.exact_reciprocal(divisor) {
+                    Some(factor) => return self.multiply(x, factor),
+                    None => Op::Divide,
+                }
             }
-            (Op::Truth, _, &[Operand::Value(index)])
-                if let Some(flag) = self.counted_bool(index) =>
-            {
-                return flag;
-            }
+            (Op::Truth, _, &[Operand::Value(index)]) => match self.widened_bool(index) {
+                Some(flag) => return flag,
+                None => op,
+            },
             (Op::AddNumbers, ..) => Op::Add,
             (Op::Quotient, Domain::Float, _) => Op::Divide,
             _ => op,
@@ -166,7 +166,7 @@ impl Builder {
                 Folding::All => true,
                 Folding::Portable => row.is_portable,
                 // For these, rounding to `f64` first never changes the rounding to `f32`.
-                Folding::Single if result == Type::Float => {
+                Folding::F32 if result == Type::Float => {
                     matches!(
                         op,
                         Op::Add
@@ -179,7 +179,7 @@ impl Builder {
                             | Op::Sqrt
                     )
                 }
-                Folding::Single => op != Op::IsNormal,
+                Folding::F32 => op != Op::IsNormal,
             }
     }
 
@@ -207,7 +207,7 @@ impl Builder {
     }
 
     /// The bool that the instruction turns into 1 or 0.
-    fn counted_bool(&self, index: u32) -> Option<Operand> {
+    fn widened_bool(&self, index: u32) -> Option<Operand> {
         let instruction = &self.program.instructions[index as usize];
         let operand = *self.program.operands(instruction).first()?;
         (instruction.action == Action::Widen && self.repr(operand) == Repr::Bool).then_some(operand)
@@ -217,11 +217,9 @@ impl Builder {
     #[inline]
     pub fn widen(&mut self, operand: Operand) -> Operand {
         match operand {
-            Operand::Int(n) if self.folding == Folding::Single => {
-                Operand::Float(f64::from(n as f32))
-            }
+            Operand::Int(n) if self.folding == Folding::F32 => Operand::Float(f64::from(n as f32)),
             Operand::Int(n) => Operand::Float(math::widen(n)),
-            Operand::Bool(flag) => Operand::Float(math::count(flag)),
+            Operand::Bool(flag) => Operand::Float(math::bool_to_float(flag)),
             _ if self.repr(operand) == Repr::Float => operand,
             _ => self.share(Action::Widen, Repr::Float, &[operand]),
         }

@@ -53,7 +53,7 @@ impl Operand {
         match self {
             Self::Float(x) => Some(x),
             Self::Int(n) => Some(int_to_word(n)),
-            Self::Bool(flag) => Some(crate::math::count(flag)),
+            Self::Bool(flag) => Some(crate::math::bool_to_float(flag)),
             _ => None,
         }
     }
@@ -110,9 +110,9 @@ pub enum Helper {
     FloatText(TextStyle),
     /// `slice_join(&mut budget, style, operands…)?`
     SliceJoin(TextStyle),
-    /// `fold(slice.iter().copied(), step, single, empty, strict)?`, with the float kernels of the
+    /// `fold(slice.iter().copied(), step, start, empty, strict)?`, with the float kernels of the
     /// two operations.
-    SliceFold { step: Op, single: Op, empty: Option<f64>, strict: bool },
+    SliceFold { step: Op, start: Op, empty: Option<f64>, strict: bool },
 }
 
 #[derive(Clone, Debug)]
@@ -161,7 +161,7 @@ impl Instruction {
 /// What a formula gives: one value, or a tuple.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Output {
-    Single(Operand),
+    Scalar(Operand),
     /// The empty value is the tuple of nothing.
     Tuple(Vec<Output>),
 }

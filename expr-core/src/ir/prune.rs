@@ -7,7 +7,7 @@ use super::{Action, Instruction, Operand, Output, Program, Repr};
 impl Output {
     fn for_each_operand(&mut self, visit: &mut impl FnMut(&mut Operand)) {
         match self {
-            Self::Single(operand) => visit(operand),
+            Self::Scalar(operand) => visit(operand),
             Self::Tuple(items) => items.iter_mut().for_each(|item| item.for_each_operand(visit)),
         }
     }

@@ -126,20 +126,20 @@ impl Lowering<'_> {
         join: &mut dyn FnMut(&mut Self, &[Operand]) -> Operand,
     ) -> Lowered<Item> {
         let (mut leaves, mut lists) = (Vec::new(), Vec::new());
-        let (mut is_mixed, mut may_be_int, mut all_count) = (false, false, true);
+        let (mut is_mixed, mut may_be_int, mut all_numeric) = (false, false, true);
         for side in sides {
-            let single = self.type_of(side);
-            is_mixed |= single != self.type_of(&sides[0]) || matches!(side, Item::Mixed { .. });
+            let value_type = self.type_of(side);
+            is_mixed |= value_type != self.type_of(&sides[0]) || matches!(side, Item::Mixed { .. });
             may_be_int |=
-                single == Type::Int || matches!(side, Item::Mixed { may_be_int: true, .. });
-            all_count &= self.rules.numbers().has(single);
+                value_type == Type::Int || matches!(side, Item::Mixed { may_be_int: true, .. });
+            all_numeric &= self.rules.numbers().has(value_type);
             match side {
                 Item::Scalar(leaf) | Item::Mixed { float: leaf, .. } => leaves.push(*leaf),
                 Item::List(list) => lists.push(self.visit(list)?),
                 Item::Empty => {}
             }
         }
-        if leaves.len() == sides.len() && (all_count || !is_mixed) {
+        if leaves.len() == sides.len() && (all_numeric || !is_mixed) {
             let joined = join(self, &leaves);
             Ok(if is_mixed {
                 Item::Mixed { float: joined, may_be_int }

@@ -69,9 +69,9 @@ impl Lowering<'_> {
         }
     }
 
-    /// What [`Rules::admit`](crate::dialect::Rules::admit) does to a value.
+    /// What [`Rules::coerce`](crate::dialect::Rules::coerce) does to a value.
     #[inline]
-    pub(super) fn admit(&mut self, item: Item) -> Item {
+    pub(super) fn coerce(&mut self, item: Item) -> Item {
         let Item::Scalar(operand) = item else {
             return item;
         };
@@ -116,6 +116,7 @@ impl Lowering<'_> {
             Value::Int(n) => Operand::Int(*n),
             Value::Float(x) => self.builder.float(*x),
             Value::String(text) => Operand::Text(self.builder.text(text.clone())),
+            Value::Record(_) => return Err(self.dynamic("a record cannot be compiled")),
             Value::List(_) if depth == DEEPEST => {
                 return Err(self.dynamic("this list is too deep to compile"));
             }
@@ -127,7 +128,7 @@ impl Lowering<'_> {
                 return self.list(items);
             }
         };
-        Ok(self.admit(Item::Scalar(operand)))
+        Ok(self.coerce(Item::Scalar(operand)))
     }
 
     /// The value of an item that is constant.
@@ -152,16 +153,18 @@ impl Lowering<'_> {
 
     #[inline]
     pub(super) fn output(&mut self, item: &Item, wanted: Wanted) -> Lowered<Output> {
-        Ok(Output::Single(match (item, wanted) {
+        if wanted == Wanted::Int
+            && let Some(n) = self.tree.nodes.exact_whole(self.at)
+        {
+            return Ok(Output::Scalar(Operand::Int(n)));
+        }
+        Ok(Output::Scalar(match (item, wanted) {
             (Item::Scalar(operand), Wanted::Number)
                 if self.builder.repr(*operand) == Repr::Bool =>
             {
                 self.builder.widen(*operand)
             }
             (_, Wanted::Number) => self.float(item)?,
-            (_, Wanted::Int) if let Some(n) = self.tree.nodes.exact_whole(self.at) => {
-                Operand::Int(n)
-            }
             (Item::Scalar(operand), Wanted::Int) if self.type_of(item) == Type::Int => *operand,
             (Item::Mixed { .. }, Wanted::Int) => return Err(self.value_dependent()),
             (_, Wanted::Int) => return Err(self.expected(Types::INT, item)),

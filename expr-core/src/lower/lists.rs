@@ -65,7 +65,7 @@ impl Lowering<'_> {
 
     /// Runs the operation now, if its operands are constant and it does not fail.
     pub(super) fn fold_constants(&mut self, op: Op, items: &[Item]) -> Option<Lowered<Item>> {
-        if self.builder.folding == Folding::Single {
+        if self.builder.folding == Folding::F32 {
             return None;
         }
         let values: Vec<Value> =
@@ -129,14 +129,14 @@ impl Lowering<'_> {
 
     /// Values of types that cannot be compared are not equal.
     fn equal(&mut self, a: &Item, b: &Item) -> Lowered<Operand> {
-        let single = self.type_of(a);
+        let value_type = self.type_of(a);
         if self.rules.compares_across_types {
             self.exact_type(a).and(self.exact_type(b))?;
         }
-        if !self.rules.comparable_with(single).has(self.type_of(b)) {
+        if !self.rules.comparable_with(value_type).has(self.type_of(b)) {
             return Ok(Operand::Bool(false));
         }
-        match (a, b, single) {
+        match (a, b, value_type) {
             (Item::Empty, ..) => Ok(Operand::Bool(true)),
             (Item::List(a), Item::List(b), _) if a.len() != b.len() => Ok(Operand::Bool(false)),
             (Item::List(a), Item::List(b), _) => self

@@ -49,7 +49,7 @@ pub fn lower(
     wanted: Wanted,
 ) -> Lowered<Program> {
     let reprs = inputs.types.iter().map(|&input| match input {
-        Input::Of(single) => Repr::of(single),
+        Input::Of(value_type) => Repr::of(value_type),
         Input::Floats => Repr::Slice,
     });
     let rules = tree.dialect.rules();
@@ -132,7 +132,7 @@ impl Lowering<'_> {
             }
             _ => self.literal(kind)?,
         };
-        Ok(self.admit(item))
+        Ok(self.coerce(item))
     }
 
     fn literal(&mut self, kind: Kind) -> Lowered<Item> {

@@ -26,12 +26,11 @@ impl Lowering<'_> {
         let leaf = match (kind, &mut stack[..]) {
             (Kind::Float(x), _) => self.builder.float(x),
             (Kind::Whole(n), _) => self.builder.float(n as f64),
-            (Kind::Variable { name, .. }, _)
-                if self.assigned.is_empty()
-                    && let Some(index) = self.inputs.index_of(name)
-                    && is_float(Operand::Input(index)) =>
-            {
-                Operand::Input(index)
+            (Kind::Variable { name, .. }, _) if self.assigned.is_empty() => {
+                match self.inputs.index_of(name).map(Operand::Input) {
+                    Some(input) if is_float(input) => input,
+                    _ => return false,
+                }
             }
             (Kind::Apply { op, count: 2, .. }, [.., Item::Scalar(a), Item::Scalar(b)])
                 if keeps_floats(op) && is_float(*a) && is_float(*b) =>
@@ -93,7 +92,7 @@ impl Lowering<'_> {
     #[inline]
     pub(super) fn domain(&self, op: Op, items: &[Item]) -> Lowered<Domain> {
         if items.iter().any(|item| matches!(item, Item::Mixed { .. }))
-            && !self.floats_will_do(op, items)
+            && !self.can_compute_in_floats(op, items)
         {
             return Err(self.value_dependent());
         }
@@ -103,7 +102,7 @@ impl Lowering<'_> {
             .map_err(|mismatch| self.mismatch(mismatch))
     }
 
-    fn floats_will_do(&self, op: Op, items: &[Item]) -> bool {
+    fn can_compute_in_floats(&self, op: Op, items: &[Item]) -> bool {
         // Widening keeps the order against an int that a float holds exactly, in either width.
         let has_small_int = items.iter().any(
             |item| matches!(item, Item::Scalar(Operand::Int(n)) if n.unsigned_abs() < 1 << 24),
@@ -139,7 +138,7 @@ impl Lowering<'_> {
     }
 
     fn fold(&mut self, op: Op, items: &[Item]) -> Lowered<Item> {
-        let Typing::Fold { step, single, empty, keeps_winner } = op.row().typing else {
+        let Typing::Fold { step, start, empty, keeps_winner } = op.row().typing else {
             return Ok(Item::Empty);
         };
         let (total, count, domain) = match items {
@@ -149,14 +148,14 @@ impl Lowering<'_> {
                     .ok_or_else(|| self.dynamic("the list is empty"));
             }
             &[Item::Scalar(slice)] if self.builder.repr(slice) == Repr::Slice => {
-                let helper = Helper::SliceFold { step, single, empty, strict: self.rules.strict };
+                let helper = Helper::SliceFold { step, start, empty, strict: self.rules.strict };
                 let total = self.builder.share(Action::Helper(helper), Repr::Float, &[slice]);
                 (total, self.plain("slice_length", Repr::Int, &[slice]), Domain::Float)
             }
             [first, rest @ ..] => {
                 let resolved = self.domain(op, items)?;
                 let domain = if resolved == Domain::Int { Domain::Int } else { Domain::Float };
-                let mut total = self.numeric(single, domain, core::slice::from_ref(first))?;
+                let mut total = self.numeric(start, domain, core::slice::from_ref(first))?;
                 for item in rest {
                     total = self.numeric(step, domain, &[Item::Scalar(total), item.clone()])?;
                 }
@@ -200,10 +199,10 @@ impl Lowering<'_> {
 
     /// A value as a condition.
     pub(super) fn truth(&mut self, item: &Item) -> Lowered<Operand> {
-        let single = self.type_of(item);
-        match (item, single) {
+        let value_type = self.type_of(item);
+        match (item, value_type) {
             (Item::Scalar(flag), Type::Bool) => Ok(*flag),
-            _ if !self.rules.conditions().has(single) => Err(self.expected(Types::BOOL, item)),
+            _ if !self.rules.conditions().has(value_type) => Err(self.expected(Types::BOOL, item)),
             (_, Type::List) => Ok(Operand::Bool(true)),
             (Item::Scalar(text), Type::String) => {
                 let length = self.plain("text_length", Repr::Int, &[*text]);
@@ -211,7 +210,7 @@ impl Lowering<'_> {
             }
             _ => self.numeric(
                 Op::Truth,
-                if single == Type::Int { Domain::Int } else { Domain::Float },
+                if value_type == Type::Int { Domain::Int } else { Domain::Float },
                 core::slice::from_ref(item),
             ),
         }

@@ -33,7 +33,7 @@ impl Lowering<'_> {
                 self.as_text(item).map(|text| self.plain("text_length", Repr::Int, &[text]))?
             }
             (Op::TypeOf, [item]) => {
-                self.exact_type(item).map(|single| self.text_literal(type_name(single)))?
+                self.exact_type(item).map(|value_type| self.text_literal(type_name(value_type)))?
             }
             (
                 Op::Lower | Op::Upper | Op::Trim | Op::Substring | Op::SubstringFrom,

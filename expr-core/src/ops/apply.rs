@@ -1,9 +1,9 @@
 //! One operation on values.
 
+use super::Rules;
 use super::{
     Domain, Mismatch, Op, Row, Typing, Word, collections, int_to_word, resolve, word_to_int,
 };
-use crate::dialect::Rules;
 use crate::math::{self, Budget};
 use crate::{FaultKind, Limits, Type, Value};
 
@@ -89,7 +89,7 @@ pub fn apply(op: Op, operands: &[Value], evaluation: &mut Evaluation) -> Result<
             (domain, _) => call_kernel(row, domain, operands, rules)?,
         },
     };
-    Ok(rules.admit(value))
+    Ok(rules.coerce(value))
 }
 
 #[inline]
@@ -103,7 +103,7 @@ fn call_kernel(
     for (word, operand) in words.iter_mut().zip(operands) {
         *word = match *operand {
             Value::Int(n) if domain == Domain::Int => int_to_word(n),
-            _ => operand.counted().unwrap_or(f64::NAN),
+            _ => operand.coerce_to_float().unwrap_or(f64::NAN),
         };
     }
     let Some(kernel) = row.kernel(domain) else {
@@ -117,7 +117,7 @@ fn call_kernel(
 }
 
 fn fold(op: Op, items: &[Value], rules: Rules) -> Result<Value, Failure> {
-    let Typing::Fold { step, single, empty, .. } = op.row().typing else {
+    let Typing::Fold { step, start, empty, .. } = op.row().typing else {
         return Ok(Value::Empty);
     };
     let domain = resolve(op, rules, items.iter().map(Value::type_of))?.domain;
@@ -127,7 +127,7 @@ fn fold(op: Op, items: &[Value], rules: Rules) -> Result<Value, Failure> {
     if domain == Domain::General {
         return Ok(winner(step, items, rules)?);
     }
-    let mut result = call_kernel(single.row(), domain, core::slice::from_ref(first), rules)?;
+    let mut result = call_kernel(start.row(), domain, core::slice::from_ref(first), rules)?;
     for item in rest {
         result = call_kernel(step.row(), domain, &[result, item.clone()], rules)?;
     }
@@ -166,8 +166,8 @@ impl Value {
     /// The value that a word of this type holds.
     #[doc(hidden)]
     #[inline]
-    pub fn from_word(word: Word, single: Type) -> Self {
-        match single {
+    pub fn from_word(word: Word, value_type: Type) -> Self {
+        match value_type {
             Type::Int => Self::Int(word_to_int(word)),
             Type::Bool => Self::Bool(word != 0.0),
             _ => Self::Float(word),

@@ -29,7 +29,7 @@ fn text<'a>(value: &'a Value, budget: &mut Budget) -> Checked<&'a str> {
 fn position(value: &Value) -> Checked<i64> {
     match *value {
         Value::Int(n) => Ok(n),
-        _ => math::exact_position(value.counted().unwrap_or(f64::NAN)),
+        _ => math::exact_position(value.coerce_to_float().unwrap_or(f64::NAN)),
     }
 }
 
@@ -96,7 +96,7 @@ pub fn index(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
 }
 
 pub fn truncating_index(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    let index = math::truncate_to_int(operands[1].counted().unwrap_or(f64::NAN))?;
+    let index = math::truncate_to_int(operands[1].coerce_to_float().unwrap_or(f64::NAN))?;
     item_at(&operands[0], index, &mut evaluation.budget)
 }
 
@@ -118,11 +118,11 @@ pub fn equal(a: &Value, b: &Value, evaluation: &mut Evaluation) -> Checked<bool>
                 evaluation.budget.scan(a.len().min(b.len()))?;
                 math::text_equal(a, b)
             }
-            _ => match (rules.admit(a.clone()), rules.admit(b.clone())) {
+            _ => match (rules.coerce(a.clone()), rules.coerce(b.clone())) {
                 (a, b) if a.type_of() == b.type_of() => a == b,
                 (a, b) => {
                     rules.comparable_with(a.type_of()).has(b.type_of())
-                        && a.counted() == b.counted()
+                        && a.coerce_to_float() == b.coerce_to_float()
                 }
             },
         };
@@ -163,7 +163,7 @@ fn find(operands: &[Value], wanted: usize, evaluation: &mut Evaluation) -> Resul
 pub fn check_searchable(
     item: Type,
     candidates: Types,
-    rules: crate::dialect::Rules,
+    rules: super::Rules,
 ) -> Result<(), Mismatch> {
     let mut comparisons = candidates
         .members()
@@ -277,8 +277,8 @@ pub fn type_of(operands: &[Value], _: &mut Evaluation) -> Outcome {
 }
 
 /// What `typeof` gives.
-pub fn type_name(single: Type) -> &'static str {
-    match single {
+pub fn type_name(value_type: Type) -> &'static str {
+    match value_type {
         Type::Bool => "boolean",
         Type::Int => "int",
         Type::Float => "float",

@@ -1,7 +1,7 @@
 //! A function of `math`, with its signature and its name, as the engines need it.
 
 use crate::Type;
-use crate::math::{Checked, count};
+use crate::math::{Checked, bool_to_float};
 
 /// A number of any type in the slot of a float: a float as it is, a bool as 1 or 0, an int as
 /// its bits.
@@ -100,16 +100,16 @@ impl Function {
             Self::Float3(function) => function(a, b, c),
             Self::CheckedFloat1(function) => function(a)?,
             Self::CheckedFloat2(function) => function(a, b)?,
-            Self::FloatTest1(function) => count(function(a)),
-            Self::FloatTest2(function) => count(function(a, b)),
+            Self::FloatTest1(function) => bool_to_float(function(a)),
+            Self::FloatTest2(function) => bool_to_float(function(a, b)),
             Self::FloatToInt(function) => int_to_word(function(a)?),
             Self::Int1(function) => int_to_word(function(i)),
             Self::Int2(function) => int_to_word(function(i, j)),
             Self::Int3(function) => int_to_word(function(i, j, k)),
             Self::CheckedInt1(function) => int_to_word(function(i)?),
             Self::CheckedInt2(function) => int_to_word(function(i, j)?),
-            Self::IntTest1(function) => count(function(i)),
-            Self::IntTest2(function) => count(function(i, j)),
+            Self::IntTest1(function) => bool_to_float(function(i)),
+            Self::IntTest2(function) => bool_to_float(function(i, j)),
         })
     }
 }

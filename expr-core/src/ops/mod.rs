@@ -3,36 +3,18 @@
 mod apply;
 mod collections;
 mod kernel;
+mod rules;
 mod table;
 mod typing;
 
 pub use apply::{Evaluation, Failure, apply};
 pub use collections::{check_searchable, type_name};
 pub use kernel::{Function, Kernel, Word, int_to_word, word_to_int};
+pub use rules::{Numbers, Rules, Truth};
 pub use table::{FLAT, Op};
 pub use typing::{Domain, Mismatch, Resolved, Typing, resolve};
 
-/// How many arguments something takes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Arity {
-    pub min: usize,
-    pub max: Option<usize>,
-}
-
-impl Arity {
-    pub const fn exactly(count: usize) -> Self {
-        Self { min: count, max: Some(count) }
-    }
-
-    pub const fn at_least(count: usize) -> Self {
-        Self { min: count, max: None }
-    }
-
-    #[inline]
-    pub fn accepts(self, count: usize) -> bool {
-        self.min <= count && self.max.is_none_or(|max| count <= max)
-    }
-}
+use crate::types::Arity;
 
 /// All that is known of an operation.
 #[derive(Debug)]

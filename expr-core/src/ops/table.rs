@@ -2,8 +2,9 @@
 //! dialects that have it.
 
 use super::collections::{self as general, General};
-use super::{Arity, Function, Kernel, Row, Typing};
+use super::{Function, Kernel, Row, Typing};
 use crate::math;
+use crate::types::Arity;
 use crate::types::Types;
 
 macro_rules! kernel {
@@ -342,8 +343,8 @@ impl Row {
         Self { typing, ..self }
     }
 
-    const fn folding(self, step: Op, single: Op, empty: Option<f64>) -> Self {
-        let typing = Typing::Fold { step, single, empty, keeps_winner: false };
+    const fn folding(self, step: Op, start: Op, empty: Option<f64>) -> Self {
+        let typing = Typing::Fold { step, start, empty, keeps_winner: false };
         Self { arity: Arity::at_least(1), typing, ..self }
     }
 

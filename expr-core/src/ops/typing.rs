@@ -2,8 +2,8 @@
 //! values, and the checker and the optimiser ask it of types, so they cannot disagree.
 
 use super::collections::General;
+use super::{Numbers, Rules, Truth};
 use super::{Op, Row};
-use crate::dialect::{Numbers, Rules, Truth};
 use crate::types::Types;
 use crate::{Error, ErrorKind, Type};
 
@@ -21,10 +21,10 @@ pub enum Typing {
     /// Anything that the dialect takes as true or false.
     Condition,
     /// Any number of numbers, or one list of them, combined from left to right by `step`.
-    /// `single` gives the result for one item, and `empty` for none.
+    /// `start` gives the result for one item, and `empty` for none.
     Fold {
         step: Op,
-        single: Op,
+        start: Op,
         empty: Option<f64>,
         keeps_winner: bool,
     },
@@ -49,7 +49,7 @@ pub enum Domain {
 #[derive(Clone, Copy, Debug)]
 pub struct Resolved {
     pub domain: Domain,
-    /// Before the dialect's [`Rules::admitted`].
+    /// Before the dialect's [`Rules::coerced`].
     pub result: Types,
 }
 
@@ -189,18 +189,18 @@ impl Rules {
     pub fn conditions(self) -> Types {
         match self.truth {
             Truth::BoolsOnly => Types::BOOL,
-            Truth::Counting | Truth::Numeric => self.numbers(),
+            Truth::Coercing | Truth::Numeric => self.numbers(),
             Truth::Truthy => self.numbers() | Types::STRING | Types::LIST,
         }
     }
 
     /// The types whose values can equal a value of this type.
     #[inline]
-    pub fn comparable_with(self, single: Type) -> Types {
-        if !self.compares_across_types && self.numbers().has(single) {
+    pub fn comparable_with(self, value_type: Type) -> Types {
+        if !self.compares_across_types && self.numbers().has(value_type) {
             self.numbers()
         } else {
-            Types::of(single)
+            Types::of(value_type)
         }
     }
 }

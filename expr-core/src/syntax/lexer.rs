@@ -2,9 +2,9 @@
 
 use unicode_ident::{is_xid_continue, is_xid_start};
 
-use super::token::{Symbol, Token, TokenKind};
+use super::token::{Token, TokenKind};
 use super::{mistakes, number, string};
-use crate::dialect::{Switch, Table, WordSieve};
+use crate::dialect::{Switch, Symbol, Table, WordSieve};
 use crate::span::Span;
 use crate::{Dialect, Error};
 
@@ -56,7 +56,8 @@ impl<'a> Lexer<'a> {
         let rest = bytes.get(start..)?;
         let (kind, length) = match *rest {
             [] => (TokenKind::End, 0),
-            [first, ..] if let Some(symbol) = ONE_BYTE_SYMBOLS[usize::from(first)] => {
+            [first, ..] if ONE_BYTE_SYMBOLS[usize::from(first)].is_some() => {
+                let symbol = ONE_BYTE_SYMBOLS[usize::from(first)]?;
                 let may_go_on = matches!(rest, [_, b'=' | b'*' | b'/', ..]);
                 if may_go_on && !matches!(symbol, Symbol::OpenRound | Symbol::CloseRound) {
                     return None;
@@ -171,15 +172,13 @@ impl<'a> Lexer<'a> {
                 {
                     2
                 }
-                [0x80..=0xFF, ..] if let Some(character) = self.name_character(end) => {
-                    character.len_utf8()
+                [first @ 0x80..=0xFF, ..] if self.name_character(end).is_some() => {
+                    first.leading_ones() as usize
                 }
-                _ if self.free_names
-                    && let Some(character) = self.source[end..].chars().next()
-                    && is_free(character) =>
-                {
-                    character.len_utf8()
-                }
+                _ if self.free_names => match self.source[end..].chars().next() {
+                    Some(character) if is_free(character) => character.len_utf8(),
+                    _ => break,
+                },
                 _ => break,
             };
         }

@@ -3,14 +3,12 @@
 use alloc::format;
 use alloc::string::String;
 
-use super::Grammar;
-use super::readings::dialect_names;
-use super::token::{Symbol, Token, TokenKind};
-use crate::dialect::Switch;
+use super::token::{Token, TokenKind};
+use crate::dialect::{Switch, Symbol};
 use crate::error::{Printable, Suggester};
-use crate::ops::Arity;
 use crate::span::Span;
-use crate::tree::Tree;
+use crate::tree::{Grammar, Tree};
+use crate::types::Arity;
 use crate::{Dialect, Error, ErrorKind};
 
 #[cold]
@@ -238,4 +236,33 @@ pub fn unknown_late_function(
     let span =
         if is_written_here { Span { end: call.start + name.len() as u32, ..call } } else { call };
     unknown_function(name, &grammar, known, suggester).at(span)
+}
+
+/// The error for the variable at `at`, which is none of the `known` names. It has no text yet.
+#[cold]
+pub fn unknown_variable(
+    tree: &Tree,
+    at: usize,
+    name: &str,
+    known: &[&str],
+    suggester: &mut Suggester,
+) -> Error {
+    let grammar = tree.grammar();
+    let constants = core::iter::once(&grammar).flat_map(Grammar::constant_names);
+    let locals = tree.locals.iter().map(|&local| tree.spelling(local));
+    let suggestion = suggester.nearest(name, known.iter().copied().chain(locals).chain(constants));
+    let is_function = suggestion.is_none() && grammar.function(name).is_some();
+    let error = Error::new(ErrorKind::UnknownVariable { name: name.into(), suggestion })
+        .at(tree.nodes[at].span);
+    if is_function {
+        error.with_hint(alloc::format!("to call the function, write `{name}(…)`"))
+    } else {
+        error
+    }
+}
+
+pub fn dialect_names(dialects: impl Iterator<Item = Dialect>) -> Option<String> {
+    dialects
+        .map(|dialect| format!("`{}`", dialect.name()))
+        .reduce(|names, next| format!("{names} or {next}"))
 }

@@ -29,7 +29,7 @@ pub fn unescape(source: &str, literal: Span, javascript: bool) -> Result<String,
         let (character, length) = read_escape(escape, javascript).ok_or_else(|| {
             let start = end - escape.len();
             Error::new(ErrorKind::InvalidEscape)
-                .at(Span::new(start - 1, source.ceil_char_boundary(start + 1)))
+                .at(Span::new(start - 1, start + escape.chars().next().map_or(0, char::len_utf8)))
                 .with_hint(r#"the escapes are `\\`, `\"`, `\'`, `\n`, `\t`, `\r` and `\u{…}`"#)
         })?;
         text.push_str(plain);

@@ -4,21 +4,28 @@
 //! copied anywhere as it is.
 
 mod blame;
+mod case;
+mod definition;
+mod grammar;
 mod nodes;
+mod parameter;
+mod registry;
 mod variables;
 
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+pub use case::CaseMatcher;
+pub use definition::Definition;
+pub use grammar::{Function, Grammar};
 pub use nodes::Nodes;
+pub use parameter::{Parameter, ParameterType};
+pub use registry::{FunctionBinding, Registry};
 
-use crate::definitions::Definition;
 use crate::host::Host;
 use crate::ops::Op;
-use crate::registry::Registry;
 use crate::span::Span;
-use crate::syntax::Grammar;
 use crate::{Dialect, Limits, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -269,7 +276,7 @@ impl Tree {
     /// The value of a node that is a literal or a settled constant.
     #[inline]
     pub fn literal(&self, kind: Kind) -> Option<Value> {
-        Some(self.dialect.rules().admit(match kind {
+        Some(self.dialect.rules().coerce(match kind {
             Kind::Float(x) => Value::Float(x),
             Kind::Whole(n) => Value::Float(n as f64),
             Kind::Int(n) => Value::Int(n),

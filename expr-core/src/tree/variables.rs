@@ -13,7 +13,8 @@ impl Tree {
     /// derivative may drop or reorder names.
     pub fn free_reads(&self) -> Vec<&Node> {
         let mut reads = Vec::new();
-        // For each name, the node up to which a read of it is no news.
+        // For each name, the node before which a read needs no value from outside, as it has been
+        // listed or assigned.
         let mut settled_until = vec![0; self.names.len()];
         let mut constant_seen = vec![false; self.names.len()];
         // Where each branch around the current node ends.

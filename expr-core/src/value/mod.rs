@@ -1,10 +1,14 @@
 //! The values that formulas take and give.
 
 mod convert;
+mod record;
+mod scope;
 mod text;
 
 use alloc::sync::Arc;
 
+pub use record::Record;
+pub use scope::*;
 pub use text::{write_quoted, write_value};
 
 use crate::Type;
@@ -26,6 +30,8 @@ pub enum Value {
     String(Arc<str>),
     /// A list or tuple.
     List(Arc<[Value]>),
+    /// Values by string keys.
+    Record(Record),
 }
 
 impl Value {
@@ -39,6 +45,7 @@ impl Value {
             Self::Float(_) => Type::Float,
             Self::String(_) => Type::String,
             Self::List(_) => Type::List,
+            Self::Record(_) => Type::Record,
         }
     }
 
@@ -83,7 +90,7 @@ impl Value {
     /// The value as arithmetic reads it, a bool counting as 1 or 0.
     #[doc(hidden)]
     #[inline]
-    pub fn counted(&self) -> Option<f64> {
-        self.as_float().or_else(|| self.as_bool().map(crate::math::count))
+    pub fn coerce_to_float(&self) -> Option<f64> {
+        self.as_float().or_else(|| self.as_bool().map(crate::math::bool_to_float))
     }
 }

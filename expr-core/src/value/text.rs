@@ -40,6 +40,16 @@ pub fn write_value(out: &mut dyn Write, value: &Value, style: TextStyle) -> fmt:
             }
             Value::String(text) if style == TextStyle::Rust => write!(out, "\"{text}\"")?,
             Value::String(text) => write_quoted(out, text)?,
+            Value::Record(record) => {
+                out.write_char('{')?;
+                for (index, (key, value)) in record.iter().enumerate() {
+                    out.write_str(if index == 0 { "" } else { ", " })?;
+                    write_quoted(out, key)?;
+                    out.write_str(": ")?;
+                    write_value(out, value, style)?;
+                }
+                out.write_char('}')?;
+            }
             Value::List(items) => {
                 out.write_str(open)?;
                 lists.push(items.iter().enumerate());

@@ -86,7 +86,7 @@ impl Plan {
                 let shapes = items.iter().map(|item| self.shape(program, item, width));
                 Shape::Tuple(shapes.collect::<Option<_>>()?)
             }
-            Output::Single(operand) => match program.repr(*operand) {
+            Output::Scalar(operand) => match program.repr(*operand) {
                 Repr::Float => Shape::Float(width),
                 Repr::Int => Shape::I64,
                 Repr::Bool => Shape::Bool,

@@ -38,7 +38,7 @@ fn converts(output: &Output, natural: &Shape, wanted: &Shape) -> bool {
             items.len() == wanted.len()
                 && triples.all(|((item, from), to)| converts(item, from, to))
         }
-        (Output::Single(Operand::Float(x)), _, Shape::Int(_)) => exact_int(*x).is_ok(),
+        (Output::Scalar(Operand::Float(x)), _, Shape::Int(_)) => exact_int(*x).is_ok(),
         (_, Shape::Float(_) | Shape::Int(_) | Shape::Bool, Shape::Float(_))
         | (_, Shape::Int(_), Shape::Int(_))
         | (_, Shape::Literal, Shape::String) => true,
@@ -50,7 +50,7 @@ impl Emitter<'_> {
     /// `shape` is what [`shape`] gave for the output.
     pub(super) fn result(&self, out: &mut TokenStream, output: &Output, shape: &Shape) {
         match output {
-            Output::Single(operand) => self.converted(out, *operand, shape),
+            Output::Scalar(operand) => self.converted(out, *operand, shape),
             Output::Tuple(items) => {
                 let shapes = if let Shape::Tuple(shapes) = shape { shapes.as_slice() } else { &[] };
                 out.group(Parenthesis, |inside| {

@@ -50,11 +50,11 @@ pub fn local(prefix: &str, number: usize) -> Ident {
 }
 
 pub fn write_float(out: &mut TokenStream, x: f64, width: Width) {
-    let x = if width == Width::Single { f64::from(x as f32) } else { x };
+    let x = if width == Width::F32 { f64::from(x as f32) } else { x };
     if x.is_finite() {
         out.append(match width {
-            Width::Single => Literal::f32_suffixed(x as f32),
-            Width::Double => Literal::f64_suffixed(x),
+            Width::F32 => Literal::f32_suffixed(x as f32),
+            Width::F64 => Literal::f64_suffixed(x),
         });
     } else {
         let infinity = if x > 0.0 { "INFINITY" } else { "NEG_INFINITY" };

@@ -214,7 +214,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn widened(&self, out: &mut TokenStream, operand: Operand) {
-        let name = if self.program.repr(operand) == Repr::Bool { "count" } else { "widen" };
+        let name = if self.program.repr(operand) == Repr::Bool { "bool_to_float" } else { "widen" };
         self.of_width(out, name).group(Parenthesis, |inside| self.lent(inside, operand));
     }
 
@@ -267,9 +267,9 @@ impl Emitter<'_> {
                 let style = style(text_style);
                 quote!(#math::slice_join(&mut #budget, #style, #list))
             }
-            Helper::SliceFold { step, single, empty, strict } => {
+            Helper::SliceFold { step, start, empty, strict } => {
                 let kernel = |op: Op| op.row().float.map(|kernel| word(kernel.name));
-                let (step, single) = (kernel(step), kernel(single));
+                let (step, start) = (kernel(step), kernel(start));
                 let empty = if let Some(empty) = empty.map(|empty| float_literal(empty, self.width))
                 {
                     quote!(::core::option::Option::Some(#empty))
@@ -277,7 +277,7 @@ impl Emitter<'_> {
                     quote!(::core::option::Option::None)
                 };
                 let items = quote!(::core::iter::Iterator::copied((#list).iter()));
-                quote!(#math::fold(#items, #math::#step, #math::#single, #empty, #strict))
+                quote!(#math::fold(#items, #math::#step, #math::#start, #empty, #strict))
             }
         });
     }

@@ -11,7 +11,7 @@
 
 use core::hint::select_unpredictable as select;
 
-use expr_core::math::{self, add, count, divide, multiply};
+use expr_core::math::{self, add, bool_to_float, divide, multiply};
 use expr_core::ops::Op;
 
 use super::simd::{InstructionSet, Kernel, Target};
@@ -107,9 +107,9 @@ shapes! {
         Min = |a, b| math::min(a, b);
         Max = |a, b| math::max(a, b);
         Clamp = |a, b, c| math::clamp(a, b, c);
-        Truth = |a| count(math::truth(a));
-        IsNan = |a| count(math::is_nan(a));
-        IsFinite = |a| count(math::is_finite(a));
+        Truth = |a| bool_to_float(math::truth(a));
+        IsNan = |a| bool_to_float(math::is_nan(a));
+        IsFinite = |a| bool_to_float(math::is_finite(a));
     }
     fused {
         Copy = |a| a;

@@ -139,7 +139,7 @@ impl Translator<'_> {
     }
 
     fn finish(mut self) -> Tables {
-        let Output::Single(result) = self.program.output else {
+        let Output::Scalar(result) = self.program.output else {
             unreachable!("a formula gives one number");
         };
         let result = self.value(result);

@@ -7,7 +7,7 @@ use expr_core::tree::Tree;
 use expr_core::types::Types;
 use expr_core::{Error, ErrorKind, Scope, Type, Value, interpret};
 
-pub(crate) const COUNTABLE: Types = Types::NUMBER.or(Types::BOOL);
+pub(crate) const NUMERIC: Types = Types::NUMBER.or(Types::BOOL);
 
 pub(crate) struct Fallback {
     /// The tree's names that are declared, sorted by spelling, each with its position among the values.
@@ -17,7 +17,7 @@ pub(crate) struct Fallback {
 impl Fallback {
     /// Refuses a formula whose result, of one of these types, can never be a number.
     pub fn new(tree: &Tree, inputs: &Inputs, result: Types) -> Result<Self, Error> {
-        if !result.meets(COUNTABLE) {
+        if !result.meets(NUMERIC) {
             return Err(not_a_number(tree, result.summary()));
         }
         let names = 0..tree.names.len() as u32;
@@ -30,12 +30,12 @@ impl Fallback {
     pub fn run(&self, tree: &Tree, values: &[f64]) -> Result<f64, Error> {
         let result =
             interpret::evaluate(tree, &Arguments { tree, bindings: &self.bindings, values })?;
-        result.counted().ok_or_else(|| not_a_number(tree, result.type_of()))
+        result.coerce_to_float().ok_or_else(|| not_a_number(tree, result.type_of()))
     }
 }
 
 fn not_a_number(tree: &Tree, found: Type) -> Error {
-    tree.blame(tree.nodes.root(), Error::new(ErrorKind::wrong_type(COUNTABLE, found)))
+    tree.blame(tree.nodes.root(), Error::new(ErrorKind::wrong_type(NUMERIC, found)))
 }
 
 struct Arguments<'a> {

@@ -21,7 +21,7 @@
 #![allow(unsafe_op_in_unsafe_fn, reason = "the module's one contract covers every operation")]
 
 use expr_core::Error;
-use expr_core::math::{self, count};
+use expr_core::math::{self, bool_to_float};
 use expr_core::ops::Word;
 
 use super::call::Call;
@@ -156,12 +156,12 @@ impl Registers {
             Binary::Multiply => math::multiply(x, y),
             Binary::Divide => math::divide(x, y),
             Binary::DivideReversed => math::divide(y, x),
-            Binary::Less => count(math::less(x, y)),
-            Binary::LessOrEqual => count(math::less_or_equal(x, y)),
-            Binary::Greater => count(math::greater(x, y)),
-            Binary::GreaterOrEqual => count(math::greater_or_equal(x, y)),
-            Binary::Equal => count(math::equal(x, y)),
-            Binary::NotEqual => count(math::not_equal(x, y)),
+            Binary::Less => bool_to_float(math::less(x, y)),
+            Binary::LessOrEqual => bool_to_float(math::less_or_equal(x, y)),
+            Binary::Greater => bool_to_float(math::greater(x, y)),
+            Binary::GreaterOrEqual => bool_to_float(math::greater_or_equal(x, y)),
+            Binary::Equal => bool_to_float(math::equal(x, y)),
+            Binary::NotEqual => bool_to_float(math::not_equal(x, y)),
             Binary::Min => math::min(x, y),
             Binary::MinReversed => math::min(y, x),
             Binary::Max => math::max(x, y),

@@ -21,5 +21,5 @@ mod moves;
 mod schedule;
 
 pub(crate) use entry::Entry;
-pub(crate) use fallback::{COUNTABLE, Fallback};
+pub(crate) use fallback::{Fallback, NUMERIC};
 pub(crate) use machine::Machine;

@@ -32,7 +32,7 @@ pub(super) fn schedule(program: &Program, input_count: usize) -> Machine {
     while at < program.instructions.len() as u32 {
         at = scheduler.translate(at);
     }
-    let Output::Single(result) = program.output else { unreachable!("a formula gives one number") };
+    let Output::Scalar(result) = program.output else { unreachable!("a formula gives one number") };
     scheduler.hold(result);
     scheduler.assembler.finish()
 }
@@ -142,7 +142,7 @@ impl Scheduler<'_> {
                 self.unary(unary, function, x);
             }
             (Function::FloatTest1(_), &[x]) if op == Op::Truth => {
-                self.unary(Unary::Call, |x| math::count(math::truth(x)), x);
+                self.unary(Unary::Call, |x| math::bool_to_float(math::truth(x)), x);
             }
             (Function::Float2(function), &[a, b]) => {
                 let (binary, place) =

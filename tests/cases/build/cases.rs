@@ -7,7 +7,7 @@ use expr_core::check::{Input, Inputs, check};
 use expr_core::interpret::evaluate;
 use expr_core::ir::{Folding, Output};
 use expr_core::lower::{Refusal, Wanted, lower};
-use expr_core::syntax::Grammar;
+use expr_core::tree::Grammar;
 use expr_core::{Category, Type, Value};
 
 use crate::case::{self, Case};

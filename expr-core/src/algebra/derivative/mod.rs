@@ -210,10 +210,8 @@ impl<'a> Differentiator<'a> {
                 let slope = self.differentiate(function, variable)?;
                 self.terms.held(slope)
             }
-            (Kind::Apply { op, .. }, &[argument])
-                if let Some(id) = self.converted(op, argument) =>
-            {
-                id
+            (Kind::Apply { op, .. }, &[argument]) => {
+                self.converted(op, argument).unwrap_or_else(|| self.terms.copy(kind, &operands))
             }
             _ => self.terms.copy(kind, &operands),
         };

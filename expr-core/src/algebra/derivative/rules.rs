@@ -160,11 +160,11 @@ impl Differentiator<'_> {
             {
                 Some(terms.apply(op, &ids))
             }
-            Kind::Apply { op, .. } if let Typing::Fold { step, .. } = op.row().typing => {
-                let is_opaque_list = first_may_be_list && ids.len() == 1;
-                (!is_opaque_list).then(|| terms.fold(id, op, step, operands, &ids)).flatten()
-            }
-            Kind::Apply { op, .. } => terms.by_template(id, op, operands, &ids),
+            Kind::Apply { op, .. } => match op.row().typing {
+                Typing::Fold { .. } if first_may_be_list && ids.len() == 1 => None,
+                Typing::Fold { step, .. } => terms.fold(id, op, step, operands, &ids),
+                _ => terms.by_template(id, op, operands, &ids),
+            },
             Kind::Call { callee, .. } => {
                 let name = Printable(terms.tree.callee_name(callee));
                 let error = unsupported(format!("the derivative of `{name}` is not known"));

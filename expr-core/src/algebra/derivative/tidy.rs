@@ -47,12 +47,13 @@ impl Terms {
             (Op::Power, _, Some(base), Some(2.0)) if is_short(base * base) => {
                 self.literal(base * base)
             }
-            (Op::Power, &[a, _], _, Some(outer))
-                if fract(outer) == 0.0
-                    && let Some((base, inner)) = self.whole_power(a)
-                    && is_short(inner * outer) =>
-            {
-                self.raised(base, inner * outer)
+            (Op::Power, &[a, _], _, Some(outer)) if fract(outer) == 0.0 => {
+                match self.whole_power(a) {
+                    Some((base, inner)) if is_short(inner * outer) => {
+                        self.raised(base, inner * outer)
+                    }
+                    _ => self.folded(op, operands),
+                }
             }
             (Op::Ln, &[a], ..) if self.tree.literal(self[a].kind) == Some(Value::Float(E)) => {
                 self.whole(1)

@@ -4,14 +4,15 @@ use alloc::sync::Arc;
 
 use super::{Parser, Pending};
 use crate::Error;
-use crate::dialect::{Application, BuiltIn, Form, Switch};
+use crate::dialect::{Application, BuiltIn, Form, Switch, Symbol};
 use crate::error::Suggester;
-use crate::ops::{Arity, Op};
+use crate::ops::Op;
 use crate::span::Span;
 use crate::syntax::mistakes;
-use crate::syntax::names::Function;
-use crate::syntax::token::{Symbol, Token, TokenKind};
-use crate::tree::{Callee, Kind, Spelling};
+use crate::syntax::token::Token;
+use crate::syntax::token::TokenKind;
+use crate::tree::{Callee, Function, Kind, Spelling};
+use crate::types::Arity;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Target {

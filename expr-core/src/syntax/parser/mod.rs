@@ -11,13 +11,12 @@ mod variables;
 
 use alloc::vec::Vec;
 
-use super::Grammar;
 use super::lexer::Lexer;
-use super::token::{Symbol, Token, TokenKind};
-use crate::dialect::{Level, Table};
+use super::token::{Token, TokenKind};
+use crate::dialect::{Level, Symbol, Table};
 use crate::ops::Op;
 use crate::span::Span;
-use crate::tree::{Kind, Nodes, Spelling, Tree};
+use crate::tree::{Grammar, Kind, Nodes, Spelling, Tree};
 use crate::{Dialect, Error, Limit};
 use calls::Target;
 use variables::Bound;
@@ -232,7 +231,6 @@ impl Parser<'_> {
     }
 
     fn finish(&mut self) -> Result<(), Error> {
-        self.tree.is_plain_arithmetic = crate::interpret::is_plain_arithmetic(self.tree);
         let limits = &self.grammar.limits;
         match self.tree.nodes.get(limits.get(Limit::Nodes)) {
             Some(node) => Err(Error::limit(Limit::Nodes, limits).at(node.span)),

@@ -1,10 +1,10 @@
 //! Where a value must start: prefix operators, opening brackets, `let`, names and literals.
 
 use super::{Parser, Pending, binding};
-use crate::dialect::{Level, Numbers, Reserved, Sequence};
+use crate::dialect::{Level, Numbers, Reserved, Sequence, Symbol};
 use crate::ops::Op;
 use crate::span::Span;
-use crate::syntax::token::{Symbol, TokenKind};
+use crate::syntax::token::TokenKind;
 use crate::syntax::{mistakes, string};
 use crate::tree::Kind;
 use crate::{Error, ErrorKind};

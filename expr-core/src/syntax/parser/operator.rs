@@ -3,11 +3,11 @@
 use alloc::format;
 
 use super::{Frame, Parser, Pending, binding};
-use crate::dialect::{Associativity, Infix, Level, Meaning, Sequence, Switch};
+use crate::dialect::{Associativity, Infix, Level, Meaning, Sequence, Switch, Symbol};
 use crate::ops::Op;
 use crate::span::Span;
 use crate::syntax::mistakes;
-use crate::syntax::token::{Symbol, TokenKind};
+use crate::syntax::token::TokenKind;
 use crate::tree::{Kind, Spelling};
 use crate::{Error, ErrorKind};
 
@@ -32,7 +32,9 @@ impl Parser<'_> {
             }
             match symbol {
                 Symbol::CloseRound | Symbol::CloseSquare => self.close(symbol)?,
-                Symbol::Bang if let Some(op) = self.table.factorial => {
+                Symbol::Bang => {
+                    let op = (self.table.factorial)
+                        .ok_or_else(|| mistakes::not_an_operator(self.source, self.token))?;
                     let span = self.operand.to(self.advance()?.span);
                     self.push_operator(op, 1, span);
                 }
@@ -54,7 +56,9 @@ impl Parser<'_> {
             Symbol::Comma => self.separator(','),
             Symbol::Colon => self.colon(),
             Symbol::OpenRound => self.juxtaposition(),
-            Symbol::OpenSquare if let Some(op) = self.table.index => {
+            Symbol::OpenSquare => {
+                let op = (self.table.index)
+                    .ok_or_else(|| mistakes::not_an_operator(self.source, self.token))?;
                 self.advance()?;
                 self.open(Pending::Index(op), 0, 2, self.operand.start, true)
             }

@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use super::Parser;
 use crate::dialect::Switch;
 use crate::maps::NameMap;
-use crate::registry::fold_case;
 use crate::syntax::token::{Token, TokenKind};
+use crate::text::fold_case;
 use crate::tree::{Kind, Name};
 
 /// So many names are searched one by one, which is quicker than a map for most formulas.
@@ -49,10 +49,11 @@ impl Parser<'_> {
         } else {
             token.span
         };
-        let entry = self.tree.names.push_mut(Name { text, constant: None });
-        if self.grammar.registry.is_some() || self.dialect.special_words().may_hold(name.as_bytes())
-        {
-            entry.constant = self.grammar.constant(name);
+        let may_be_constant = self.grammar.registry.is_some()
+            || self.dialect.special_words().may_hold(name.as_bytes());
+        self.tree.names.push(Name { text, constant: None });
+        if may_be_constant {
+            self.tree.names[count].constant = self.grammar.constant(name);
         }
         count as u32
     }

@@ -26,7 +26,7 @@ pub fn translate(
     program: &Program,
     constant: &dyn Fn(usize) -> Option<f64>,
 ) -> Option<(Plan, Place)> {
-    let Output::Single(output) = program.output else {
+    let Output::Scalar(output) = program.output else {
         return None;
     };
     let implied = checks::implied(program);
@@ -233,7 +233,7 @@ impl Translator<'_> {
                 .unwrap_or_else(|| self.call(Call { scalar: WIDEN, vector: None }, &[a])),
             Action::Widen => a,
             Action::Not => match a.constant() {
-                Some(flag) => Lazy::of(math::count(flag == 0.0)),
+                Some(flag) => Lazy::of(math::bool_to_float(flag == 0.0)),
                 None => Lazy::Test(self.plan.test(a).negated()),
             },
             Action::Select => self.select(instruction.repr, a, b, c),

@@ -1,7 +1,7 @@
 //! The switches that say how a dialect's values behave.
 
 use crate::Value;
-use crate::math::{TextStyle, count};
+use crate::math::{TextStyle, bool_to_float};
 use crate::types::Types;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,8 +30,8 @@ pub enum Numbers {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Truth {
     /// Bools count as numbers, and numbers are true or false.
-    Counting,
-    /// As `Counting`, and a string is true unless empty, and a list is true.
+    Coercing,
+    /// As `Coercing`, and a string is true unless empty, and a list is true.
     Truthy,
     /// There are no bools: comparisons give 1 and 0.
     Numeric,
@@ -42,17 +42,17 @@ pub enum Truth {
 impl Rules {
     /// A value as the dialect holds it.
     #[inline]
-    pub fn admit(self, value: Value) -> Value {
+    pub fn coerce(self, value: Value) -> Value {
         match value {
             Value::Int(n) if self.numbers == Numbers::FloatsOnly => Value::Float(n as f64),
-            Value::Bool(flag) if self.truth == Truth::Numeric => Value::Float(count(flag)),
+            Value::Bool(flag) if self.truth == Truth::Numeric => Value::Float(bool_to_float(flag)),
             _ => value,
         }
     }
 
-    /// The types that [`admit`](Self::admit) makes of these.
+    /// The types that [`coerce`](Self::coerce) makes of these.
     #[inline]
-    pub fn admitted(self, types: Types) -> Types {
+    pub fn coerced(self, types: Types) -> Types {
         let ints = if self.numbers == Numbers::FloatsOnly { Types::INT } else { Types::NONE };
         let bools = if self.truth == Truth::Numeric { Types::BOOL } else { Types::NONE };
         if types.meets(ints | bools) { types.without(ints | bools) | Types::FLOAT } else { types }

@@ -4,10 +4,10 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::{Grammar, parser};
 use crate::check::{Input, Inputs, check};
 use crate::dialect::Switch;
-use crate::tree::Tree;
+use crate::syntax::{dialect_names, parse};
+use crate::tree::{Grammar, Tree};
 use crate::{Category, Dialect, Error, ErrorKind, Type};
 
 /// Says so if the text would parse with another option or in another dialect.
@@ -33,7 +33,7 @@ pub fn note_other_readings(grammar: &Grammar, source: &str, error: Error) -> Err
         let is_lenient = dialect.table().free_names && !own.table().free_names;
         let other = Grammar { dialect, ..grammar.clone() };
         let mut tree = Tree::new(source, &other);
-        parser::parse(&other, source, &mut tree).is_ok()
+        parse(&other, source, &mut tree).is_ok()
             && !(is_lenient && has_odd_name(&tree))
             && is_plausible(&tree)
     };
@@ -68,10 +68,4 @@ fn is_plausible(tree: &Tree) -> bool {
     errors.iter().all(|error| error.category() != Category::Type)
         && !(tree.dialect.is_on(Switch::ImplicitMultiplication)
             && names.iter().any(|name| tree.dialect.built_in(name).is_some()))
-}
-
-pub fn dialect_names(dialects: impl Iterator<Item = Dialect>) -> Option<String> {
-    dialects
-        .map(|dialect| format!("`{}`", dialect.name()))
-        .reduce(|names, next| format!("{names} or {next}"))
 }

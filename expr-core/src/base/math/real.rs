@@ -6,8 +6,8 @@ use core::str::FromStr;
 
 macro_rules! platform {
     (
-        exported { $($name:ident => $double:ident $single:ident,)* }
-        wrapped { $($inner:ident($($argument:ident)?) => $inner_double:ident $inner_single:ident,)* }
+        exported { $($name:ident => $f64:ident $f32:ident,)* }
+        wrapped { $($inner:ident($($argument:ident)?) => $inner_f64:ident $inner_f32:ident,)* }
     ) => {
         /// `f64` or `f32`.
         pub trait Real:
@@ -38,8 +38,8 @@ macro_rules! platform {
             $(#[must_use] fn $inner(self $(, $argument: Self)?) -> Self;)*
         }
 
-        platform!(@implement f64, $($name() => $double,)* $($inner($($argument)?) => $inner_double,)*);
-        platform!(@implement f32, $($name() => $single,)* $($inner($($argument)?) => $inner_single,)*);
+        platform!(@implement f64, $($name() => $f64,)* $($inner($($argument)?) => $inner_f64,)*);
+        platform!(@implement f32, $($name() => $f32,)* $($inner($($argument)?) => $inner_f32,)*);
 
         $(#[inline] pub fn $name<R: Real>(x: R) -> R { x.$name() })*
     };
@@ -131,7 +131,7 @@ captured!(f32: f32 i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 impl<R: Real> Captured<R, true> for bool {
     #[inline]
     fn read(&self) -> R {
-        super::count(*self)
+        super::bool_to_float(*self)
     }
 }
 

@@ -7,7 +7,7 @@ use core::ops::BitOr;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Type {
-    /// No value. Only the evalexpr dialect makes it.
+    /// No value: `null`, or the empty value of the evalexpr dialect.
     Empty,
     /// `true` or `false`.
     Bool,
@@ -23,6 +23,8 @@ pub enum Type {
     Number,
     /// Not known until there is data.
     Any,
+    /// Values by string keys.
+    Record,
 }
 
 impl fmt::Display for Type {
@@ -36,6 +38,7 @@ impl fmt::Display for Type {
             Self::List => "list",
             Self::Number => "number",
             Self::Any => "any",
+            Self::Record => "record",
         })
     }
 }
@@ -50,13 +53,14 @@ impl Type {
             Self::Float => "a float",
             Self::String => "a string",
             Self::List => "a list",
+            Self::Record => "a record",
             Self::Number => "a number",
             Self::Any => "a value of any type",
         }
     }
 }
 
-/// A set of the six types that a value can have.
+/// A set of the seven types that a value can have.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Types(u8);
 
@@ -68,15 +72,17 @@ impl Types {
     pub const FLOAT: Self = Self::of(Type::Float);
     pub const STRING: Self = Self::of(Type::String);
     pub const LIST: Self = Self::of(Type::List);
+    pub const RECORD: Self = Self::of(Type::Record);
     pub const NUMBER: Self = Self::of(Type::Number);
-    pub const ANY: Self = Self(0b11_1111);
+    pub const ANY: Self = Self(0b111_1111);
 
     #[inline]
-    pub const fn of(single: Type) -> Self {
-        match single {
+    pub const fn of(value_type: Type) -> Self {
+        match value_type {
             Type::Number => Self(1 << Type::Int as u8 | 1 << Type::Float as u8),
             Type::Any => Self::ANY,
-            _ => Self(1 << single as u8),
+            Type::Record => Self(1 << 6),
+            _ => Self(1 << value_type as u8),
         }
     }
 
@@ -98,8 +104,8 @@ impl Types {
     }
 
     #[inline]
-    pub const fn has(self, single: Type) -> bool {
-        self.contains(Self::of(single))
+    pub const fn has(self, value_type: Type) -> bool {
+        self.contains(Self::of(value_type))
     }
 
     #[inline]
@@ -108,8 +114,15 @@ impl Types {
     }
 
     pub fn members(self) -> impl Iterator<Item = Type> + Clone {
-        const ALL: [Type; 6] =
-            [Type::Empty, Type::Bool, Type::Int, Type::Float, Type::String, Type::List];
+        const ALL: [Type; 7] = [
+            Type::Empty,
+            Type::Bool,
+            Type::Int,
+            Type::Float,
+            Type::String,
+            Type::List,
+            Type::Record,
+        ];
         let mut rest = self.0;
         core::iter::from_fn(move || {
             let member = ALL.get(rest.trailing_zeros() as usize)?;
@@ -135,4 +148,34 @@ impl BitOr for Types {
     fn bitor(self, other: Self) -> Self {
         self.or(other)
     }
+}
+
+/// How many arguments something takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Arity {
+    pub min: usize,
+    pub max: Option<usize>,
+}
+
+impl Arity {
+    pub const fn exactly(count: usize) -> Self {
+        Self { min: count, max: Some(count) }
+    }
+
+    pub const fn at_least(count: usize) -> Self {
+        Self { min: count, max: None }
+    }
+
+    #[inline]
+    pub fn accepts(self, count: usize) -> bool {
+        self.min <= count && self.max.is_none_or(|max| count <= max)
+    }
+}
+
+/// The declared type of a variable.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Input {
+    Of(Type),
+    /// A slice of floats.
+    Floats,
 }

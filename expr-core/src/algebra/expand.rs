@@ -5,16 +5,24 @@ use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::algebra::expand_derivatives;
-use crate::definitions::Definition;
+use super::derivative::expand_derivatives;
 use crate::dialect::Numbers;
 use crate::ops::Op;
 use crate::span::Span;
-use crate::tree::{Callee, Kind, Nodes, Tree};
+use crate::tree::Definition;
+use crate::tree::{Callee, Grammar, Kind, Nodes, Tree};
 use crate::{Error, Limit, Value};
+
+/// Reads a text that the algebra wrote itself, which needs no help with its mistakes.
+pub(super) fn parse(grammar: &Grammar, source: &str) -> Result<Tree, Error> {
+    let mut tree = Tree::new(source, grammar);
+    let outcome = crate::syntax::parse(grammar, source, &mut tree).and_then(|()| expand(&mut tree));
+    outcome.map(|()| tree).map_err(|error| error.in_text(source))
+}
 
 #[inline]
 pub fn expand(tree: &mut Tree) -> Result<(), Error> {
+    tree.is_plain_arithmetic = crate::interpret::is_plain_arithmetic(tree);
     if tree.is_plain_arithmetic {
         return Ok(());
     }
@@ -74,23 +82,16 @@ fn push_body(tree: &mut Tree, definition: &Definition, call: Span) {
     let names = definition.parameters.iter().map(|parameter| parameter.name.as_str());
     for name in names.chain(body.locals.iter().map(|&local| body.spelling(local))) {
         // A long name, copied for each of many calls, would outgrow the formula.
-        tree.add_local(&name[..name.floor_char_boundary(32)]);
+        tree.add_local(crate::text::truncated(name, 32));
     }
 
     for node in body.nodes.iter() {
         let kind = match node.kind {
-            Kind::Variable { name, .. }
-                if let Some(parameter) = definition.bindings[name as usize] =>
-            {
-                Kind::Local(first_parameter + parameter)
-            }
-            // The caller's variables cannot replace a constant inside a definition.
-            Kind::Variable { name, .. } | Kind::Constant(name) => {
-                match body.literal(Kind::Constant(name)).unwrap_or_default() {
-                    Value::Float(x) => Kind::Float(x),
-                    other => tree.add_literal(other),
-                }
-            }
+            Kind::Variable { name, .. } => match definition.bindings[name as usize] {
+                Some(parameter) => Kind::Local(first_parameter + parameter),
+                None => constant(tree, body, name),
+            },
+            Kind::Constant(name) => constant(tree, body, name),
             Kind::Literal(index) => tree.add_literal(body.literals[index as usize].clone()),
             Kind::Local(local) => Kind::Local(first_local + local),
             Kind::Let(local) => Kind::Let(first_local + local),
@@ -108,5 +109,13 @@ fn push_body(tree: &mut Tree, definition: &Definition, call: Span) {
     // A whole constant does not stay one through a call.
     if tree.nodes[tree.nodes.root()].is_whole {
         tree.nodes.push(Kind::operator(Op::Float, 1), call);
+    }
+}
+
+/// A constant inside a definition, which the caller's variables cannot replace.
+fn constant(tree: &mut Tree, body: &Tree, name: u32) -> Kind {
+    match body.literal(Kind::Constant(name)).unwrap_or_default() {
+        Value::Float(x) => Kind::Float(x),
+        other => tree.add_literal(other),
     }
 }

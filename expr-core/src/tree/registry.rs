@@ -3,10 +3,11 @@
 use alloc::string::String;
 use alloc::sync::Arc;
 
+use super::Definition;
 use crate::Value;
-use crate::definitions::Definition;
 use crate::host::Host;
 use crate::maps::NameMap;
+use crate::text::fold_case;
 
 #[derive(Clone, Debug)]
 pub enum FunctionBinding {
@@ -71,9 +72,4 @@ impl<T> Bindings<T> {
     pub fn iter(&self) -> impl Iterator<Item = (&str, &T)> {
         self.exact.iter().map(|(name, binding)| (name.as_str(), binding))
     }
-}
-
-/// The spelling under which names that differ only in case are equal.
-pub fn fold_case(name: &str) -> String {
-    name.chars().flat_map(char::to_lowercase).collect()
 }

@@ -3,15 +3,20 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::Grammar;
-use super::lexer::Lexer;
-use super::token::TokenKind;
-use crate::Value;
-use crate::definitions::Definition;
+use super::registry::Bindings;
+use super::{Definition, FunctionBinding, Registry};
 use crate::dialect::{Application, Form, Switch};
 use crate::host::Host;
-use crate::ops::Arity;
-use crate::registry::{Bindings, FunctionBinding};
+use crate::types::Arity;
+use crate::{Dialect, Limits, Value};
+
+/// Everything that decides how a text is read.
+#[derive(Clone, Debug, Default)]
+pub struct Grammar {
+    pub dialect: Dialect,
+    pub limits: Limits,
+    pub registry: Option<Arc<Registry>>,
+}
 
 #[derive(Clone, Copy, Debug)]
 pub enum Function<'a> {
@@ -61,7 +66,7 @@ impl Grammar {
     }
 
     #[inline]
-    pub(super) fn function_binding(
+    pub(crate) fn function_binding(
         &self,
         name: &str,
         is_built_in: bool,
@@ -128,14 +133,6 @@ impl Grammar {
         let all = table.constants.iter().map(|entry| entry.0).chain(added);
         let reserved = table.reserved.iter().map(|entry| entry.0);
         sorted(all.filter(|name| self.constant(name).is_some()).chain(reserved))
-    }
-
-    /// Whether `name` reads as one name with no back-quotes, and is not reserved.
-    pub fn is_plain_name(&self, name: &str) -> bool {
-        let token = Lexer::new(name, self.dialect).next_token();
-        token.is_ok_and(|token| {
-            token.kind == TokenKind::Name && token.span.range() == (0..name.len())
-        }) && self.dialect.table().reserved_value(name).is_none()
     }
 }
 

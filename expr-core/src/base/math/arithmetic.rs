@@ -39,7 +39,7 @@ pub fn identity<R: Real>(x: R) -> R {
 
 /// A bool where a number is wanted.
 #[inline]
-pub fn count<R: Real>(flag: bool) -> R {
+pub fn bool_to_float<R: Real>(flag: bool) -> R {
     if flag { R::ONE } else { R::ZERO }
 }
 
@@ -267,21 +267,21 @@ pub fn is_odd<R: Real>(x: R) -> bool {
 }
 
 #[inline]
-fn count_if_finite<R: Real>(x: R, flag: bool) -> R {
-    if x.is_finite() { count(flag) } else { R::NAN }
+fn flag_if_finite<R: Real>(x: R, flag: bool) -> R {
+    if x.is_finite() { bool_to_float(flag) } else { R::NAN }
 }
 
 #[inline]
 pub fn is_even_or_nan<R: Real>(x: R) -> R {
-    count_if_finite(x, is_even(x))
+    flag_if_finite(x, is_even(x))
 }
 
 #[inline]
 pub fn is_odd_or_nan<R: Real>(x: R) -> R {
-    count_if_finite(x, is_odd(x))
+    flag_if_finite(x, is_odd(x))
 }
 
 #[inline]
 pub fn not_or_nan<R: Real>(x: R) -> R {
-    count_if_finite(x, !truth(x))
+    flag_if_finite(x, !truth(x))
 }

@@ -3,8 +3,8 @@
 use alloc::string::String;
 
 use crate::Type;
-use crate::check::Input;
 use crate::ops::Op;
+use crate::types::Input;
 
 #[derive(Clone, Debug)]
 pub struct Parameter {

@@ -1,0 +1,13 @@
+//! What every layer uses. `math`, `fault` and `limits` need no allocator.
+
+pub(crate) mod fault;
+pub(crate) mod limits;
+#[cfg(feature = "alloc")]
+pub mod maps;
+pub mod math;
+#[cfg(feature = "alloc")]
+pub mod span;
+#[cfg(feature = "alloc")]
+pub mod text;
+#[cfg(feature = "alloc")]
+pub mod types;
