@@ -3,12 +3,13 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
+use core::hash::{Hash, Hasher};
 use core::str::FromStr;
 
 use expr_core::check::{Input, Inputs, check};
 use expr_core::dialect::Switch;
 use expr_core::interpret;
-use expr_core::tree::{CaseMatcher, Tree};
+use expr_core::tree::{Callee, CaseMatcher, Kind, Tree};
 use expr_core::types::Types;
 use expr_core::{Dialect, Error, Scope, Type, Value};
 
@@ -91,6 +92,48 @@ impl Expression {
         Formula::new(self, variables)
     }
 
+    /// As [`compile`](Self::compile), with the names in any form: a `Vec<String>`, or straight from
+    /// [`variables`](Self::variables).
+    ///
+    /// # Errors
+    ///
+    /// Those of `compile`.
+    pub fn compile_with(
+        &self,
+        variables: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<Formula> {
+        let owners: Vec<_> = variables.into_iter().collect();
+        self.compile(&owners.iter().map(AsRef::as_ref).collect::<Vec<_>>())
+    }
+
+    /// Compiles the formula into a closure of one variable. As in [`Formula::eval`], a fault gives
+    /// NaN.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`compile`](Self::compile).
+    pub fn bind(
+        &self,
+        variable: &str,
+    ) -> Result<impl Fn(f64) -> f64 + Clone + Send + Sync + use<>> {
+        let formula = self.compile(&[variable])?;
+        Ok(move |x| formula.eval(&[x]))
+    }
+
+    /// As [`bind`](Self::bind), for two variables.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`compile`](Self::compile).
+    pub fn bind2(
+        &self,
+        first: &str,
+        second: &str,
+    ) -> Result<impl Fn(f64, f64) -> f64 + Clone + Send + Sync + use<>> {
+        let formula = self.compile(&[first, second])?;
+        Ok(move |x, y| formula.eval(&[x, y]))
+    }
+
     /// The variables that the formula reads, in order of first appearance. Constants, local names
     /// and variables that it assigns first are left out.
     pub fn variables(&self) -> impl Iterator<Item = &str> {
@@ -120,6 +163,43 @@ impl FromStr for Expression {
 
     fn from_str(text: &str) -> Result<Self> {
         crate::parse(text)
+    }
+}
+
+/// Two expressions are equal when they have the same text in the same dialect, and the constants,
+/// definitions and host functions that they use are the same. A host function is the same only in
+/// clones of the parser that it was added to. So `x+1` is not equal to `x + 1`.
+impl PartialEq for Expression {
+    fn eq(&self, other: &Self) -> bool {
+        fn all_same<T>(a: &[T], b: &[T], is_same: impl Fn(&T, &T) -> bool) -> bool {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| is_same(a, b))
+        }
+        // By its text, a value that holds NaN is equal to itself.
+        let same_value =
+            |a: &Value, b: &Value| a == b || alloc::format!("{a:?}") == alloc::format!("{b:?}");
+
+        let (a, b) = (self.tree(), other.tree());
+        (a.source(), a.dialect) == (b.source(), b.dialect)
+            && all_same(&a.nodes, &b.nodes, |a, b| match (a.kind, b.kind) {
+                (Kind::Float(a), Kind::Float(b)) => a.to_bits() == b.to_bits(),
+                (a, b) => a == b,
+            })
+            && all_same(&a.literals, &b.literals, same_value)
+            && all_same(&a.names, &b.names, |a, b| {
+                all_same(a.constant.as_slice(), b.constant.as_slice(), same_value)
+            })
+            && all_same(&a.callees, &b.callees, |a, b| {
+                // A definition's body is among the nodes.
+                a.is_same(b) || matches!((a, b), (Callee::Defined(_), Callee::Defined(_)))
+            })
+    }
+}
+
+impl Eq for Expression {}
+
+impl Hash for Expression {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.text().hash(state);
     }
 }
 

@@ -6,9 +6,9 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::Value;
+use super::{Record, Value};
 use crate::types::Types;
-use crate::{Error, ErrorKind, FaultKind, math};
+use crate::{Error, ErrorKind, FaultKind, Type, math};
 
 macro_rules! from {
     ($($variant:ident: $($source:ty),*;)*) => {$($(
@@ -27,6 +27,7 @@ from! {
     Float: f32, f64;
     String: &str, String, Arc<str>, Box<str>, Cow<'_, str>;
     List: Arc<[Value]>;
+    Record: Record;
 }
 
 /// An int, or a float for the few values that no int can hold.
@@ -46,6 +47,14 @@ from_wide_int!(isize, u64, usize);
 impl From<()> for Value {
     fn from((): ()) -> Self {
         Self::Empty
+    }
+}
+
+/// `None` is null, which is [`Value::Empty`].
+impl<T: Into<Value>> From<Option<T>> for Value {
+    #[inline]
+    fn from(option: Option<T>) -> Self {
+        option.map_or(Self::Empty, Into::into)
     }
 }
 
@@ -158,6 +167,7 @@ try_from! {
     bool => |value| value.as_bool().ok_or_else(|| mismatch(Types::BOOL, value));
     String => |value| value.as_str().map(Into::into).ok_or_else(|| mismatch(Types::STRING, value));
     Vec<Value> => |value| value.as_list().map(Into::into).ok_or_else(|| mismatch(Types::LIST, value));
+    Record => |value| value.as_record().cloned().ok_or_else(|| mismatch(Types::of(Type::Record), value));
     Vec<f64>, Vec<i64>, Vec<bool>, Vec<String> => |value| {
         let items = value.as_list().ok_or_else(|| mismatch(Types::LIST, value))?;
         items.iter().map(TryInto::try_into).collect()

@@ -1,15 +1,21 @@
 //! The values that formulas take and give.
 
 mod convert;
+mod fields;
+#[cfg(feature = "json")]
+mod json;
 mod record;
 mod scope;
 mod text;
+mod view;
 
 use alloc::sync::Arc;
 
-pub use record::Record;
+pub use fields::{Fields, Schema, Struct};
+pub use record::{Record, sorted_positions};
 pub use scope::*;
 pub use text::{write_quoted, write_value};
+pub use view::{Entries, Items, View, same_text};
 
 use crate::Type;
 
@@ -17,7 +23,7 @@ use crate::Type;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub enum Value {
-    /// No value. Only the evalexpr dialect makes it.
+    /// No value: `null`, JSON's null and `None`, and `()` in the evalexpr dialect.
     #[default]
     Empty,
     /// `true` or `false`.
@@ -85,6 +91,12 @@ impl Value {
     #[inline]
     pub fn as_list(&self) -> Option<&[Value]> {
         if let Self::List(items) = self { Some(items) } else { None }
+    }
+
+    /// The fields, if this is a record.
+    #[inline]
+    pub fn as_record(&self) -> Option<&Record> {
+        if let Self::Record(record) = self { Some(record) } else { None }
     }
 
     /// The value as arithmetic reads it, a bool counting as 1 or 0.

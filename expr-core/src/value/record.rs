@@ -1,45 +1,94 @@
-//! Values by string keys.
+//! Records: values under string keys.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::fmt;
 
 use super::Value;
+use super::view::same_text;
 
-/// Values by string keys, each key once. Cloning one is cheap.
-#[derive(Clone, Debug, Default, PartialEq)]
+/// Values under string keys, each key once. Cloning one is cheap.
+///
+/// It is made by collecting pairs. Of pairs with the same key, the last is kept.
+#[derive(Clone, Default, PartialEq)]
 pub struct Record(Arc<[(Arc<str>, Value)]>);
 
 impl Record {
-    /// The value of a field.
+    /// The value under a key.
+    #[inline]
+    #[must_use]
     pub fn get(&self, key: &str) -> Option<&Value> {
-        let position = self.0.binary_search_by(|(own, _)| (**own).cmp(key)).ok()?;
-        Some(&self.0[position].1)
+        /// So many keys are searched one by one, which is quicker than halving.
+        const FEW: usize = 16;
+        let field = if self.0.len() <= FEW {
+            self.0.iter().find(|field| same_text(&field.0, key))?
+        } else {
+            &self.0[self.0.binary_search_by(|field| (*field.0).cmp(key)).ok()?]
+        };
+        Some(&field.1)
     }
 
-    /// The fields, sorted by key.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
+    /// The keys and their values, sorted by key.
+    #[must_use]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> + DoubleEndedIterator {
         self.0.iter().map(|(key, value)| (&**key, value))
     }
 
-    /// The number of fields.
+    /// The number of keys.
+    #[must_use]
     pub fn len(&self) -> usize {
         self.0.len()
     }
 
-    /// Whether it has no fields.
+    /// Whether it has no keys.
+    #[must_use]
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
+
+    pub(super) fn at(&self, index: usize) -> Option<(&str, &Value)> {
+        self.0.get(index).map(|(key, value)| (&**key, value))
+    }
+
+    pub(crate) fn new(mut fields: Vec<(Arc<str>, Value)>) -> Self {
+        if !fields.is_sorted_by(|a, b| a.0 < b.0) {
+            // Backwards, so that the last of equal keys comes first and survives.
+            fields.reverse();
+            let order = sorted_positions(fields.len(), &|a, b| fields[a].0.cmp(&fields[b].0));
+            fields = order.into_iter().map(|position| fields[position].clone()).collect();
+            fields.dedup_by(|a, b| a.0 == b.0);
+        }
+        Self(fields.into())
+    }
 }
 
-/// Of two fields with one key, the later wins.
-impl<K: Into<Arc<str>>, V: Into<Value>> FromIterator<(K, V)> for Record {
-    fn from_iter<I: IntoIterator<Item = (K, V)>>(fields: I) -> Self {
-        let mut fields: Vec<(Arc<str>, Value)> =
-            fields.into_iter().map(|(key, value)| (key.into(), value.into())).collect();
-        fields.reverse();
-        fields.sort_by(|a, b| a.0.cmp(&b.0));
-        fields.dedup_by(|later, earlier| later.0 == earlier.0);
-        Self(fields.into())
+/// The positions up to `length` in a stable order. Each use of `sort_by` is a copy of a great deal
+/// of code, so everything that sorts values shares this one.
+pub fn sorted_positions(
+    length: usize,
+    compare: &dyn Fn(usize, usize) -> core::cmp::Ordering,
+) -> Vec<usize> {
+    let mut positions: Vec<usize> = (0..length).collect();
+    positions.sort_by(|&a, &b| compare(a, b));
+    positions
+}
+
+impl<K: AsRef<str>, V: Into<Value>> FromIterator<(K, V)> for Record {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
+        Self::new(
+            pairs.into_iter().map(|(key, value)| (key.as_ref().into(), value.into())).collect(),
+        )
+    }
+}
+
+impl<K: AsRef<str>, V: Into<Value>, const N: usize> From<[(K, V); N]> for Record {
+    fn from(pairs: [(K, V); N]) -> Self {
+        pairs.into_iter().collect()
+    }
+}
+
+impl fmt::Debug for Record {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_map().entries(self.iter()).finish()
     }
 }

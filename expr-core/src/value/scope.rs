@@ -5,13 +5,17 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::borrow::Borrow;
 
+use super::{Entries, Record, View};
 use crate::{HostError, Value};
 
 /// A source of variables.
 ///
-/// It is implemented for `Context`, `()`, maps, arrays and slices of pairs, and
-/// references to a scope. A pair of scopes asks the first, then the second. One evaluation reads
-/// each variable at most once, and only if a branch that runs needs it.
+/// It is implemented for `Context`, `Record`, `()`, maps, arrays and slices of pairs, structs that
+/// derive `Fields`, `serde_json`'s `Value` and `Map`, and references to a scope. A pair of scopes
+/// asks the first, then the second. One evaluation reads each variable at most once, and only if a
+/// branch that runs needs it.
+///
+/// A dotted name such as `a.b.c` is asked for whole, then as `a.b` and as `a`, the rest being fields.
 ///
 /// While this trait is imported, `get` on a reference to a map or on an array of pairs can resolve
 /// to it. Nothing but calling its methods needs the import: write `impl expr::Scope for …`.
@@ -41,9 +45,40 @@ pub trait Scope {
     fn function_names(&self) -> Vec<&str> {
         Vec::new()
     }
+
+    /// What [`get`](Self::get) gives, borrowed where the scope can lend it.
+    #[doc(hidden)]
+    #[inline]
+    fn look_up(&self, name: &str) -> Answer<'_> {
+        Answer::Given(self.get(name))
+    }
 }
 
-/// A scope that asks a closure for every name that is not a constant.
+/// What a scope says of a name.
+#[derive(Debug)]
+pub enum Answer<'a> {
+    /// Asking again is cheap, and nobody can tell.
+    Lent(Option<View<'a>>),
+    Given(Option<Value>),
+}
+
+/// A scope that asks a closure for every name, before the constants: a variable `e` wins over
+/// Euler's number. The closure gives `None` for the names that it does not know.
+pub fn lookup_fn<V: Into<Value>>(resolve: impl Fn(&str) -> Option<V>) -> impl Scope {
+    struct Lookup<F>(F);
+
+    impl<V: Into<Value>, F: Fn(&str) -> Option<V>> Scope for Lookup<F> {
+        #[inline]
+        fn get(&self, name: &str) -> Option<Value> {
+            self.0(name).map(Into::into)
+        }
+    }
+
+    Lookup(resolve)
+}
+
+/// A scope that asks a closure for every name that is not a constant. It suits a closure that
+/// answers for any name at all; for one that knows its names, use [`lookup_fn`].
 pub fn scope_fn<V: Into<Value>>(resolve: impl Fn(&str) -> Option<V>) -> impl Scope {
     struct Fallback<F>(F);
 
@@ -87,6 +122,17 @@ impl<A: Scope, B: Scope> Scope for (A, B) {
     fn function_names(&self) -> Vec<&str> {
         [self.0.function_names(), self.1.function_names()].concat()
     }
+
+    fn look_up(&self, name: &str) -> Answer<'_> {
+        match self.0.look_up(name) {
+            Answer::Lent(None) => self.1.look_up(name),
+            Answer::Given(None) => match self.1.look_up(name) {
+                Answer::Lent(None) => Answer::Given(None),
+                second => second,
+            },
+            first => first,
+        }
+    }
 }
 
 macro_rules! forward {
@@ -112,11 +158,53 @@ macro_rules! forward {
             fn function_names(&self) -> Vec<&str> {
                 S::function_names(self)
             }
+
+            #[inline]
+            fn look_up(&self, name: &str) -> Answer<'_> {
+                S::look_up(self, name)
+            }
         }
     )*};
 }
 
 forward!(&S, &mut S, Box<S>);
+
+/// A record, whose fields are the variables.
+#[derive(Debug)]
+pub struct RecordScope<'a>(pub &'a dyn Entries);
+
+macro_rules! records {
+    ($($record:ty => |$scope:ident| $entries:expr;)*) => {$(
+        impl Scope for $record {
+            fn get(&self, name: &str) -> Option<Value> {
+                let $scope = self;
+                $entries?.entry(name).map(View::to_value)
+            }
+
+            fn names(&self) -> Vec<&str> {
+                let $scope = self;
+                $entries.map(|record| record.entries()).into_iter().flatten().map(|entry| entry.0).collect()
+            }
+
+            #[inline]
+            fn look_up(&self, name: &str) -> Answer<'_> {
+                let $scope = self;
+                Answer::Lent($entries.and_then(|record| record.entry(name)))
+            }
+        }
+    )*};
+}
+
+records! {
+    Record => |record| Some(record);
+    RecordScope<'_> => |scope| Some(scope.0);
+}
+
+#[cfg(feature = "json")]
+records! {
+    serde_json::Value => |json| json.as_object();
+    serde_json::Map<alloc::string::String, serde_json::Value> => |entries| Some(entries);
+}
 
 macro_rules! pairs {
     ($([$($length:tt)*] $pairs:ty),*) => {$(

@@ -7,7 +7,8 @@ use super::Value;
 use crate::math::{TextStyle, write_float};
 
 /// What `str(value)` gives in the standard dialect: a string as it is, a number as the shortest
-/// text that reads back as it, and a list in square brackets with its strings quoted.
+/// text that reads back as it, a list in square brackets and a record in braces, with their strings
+/// quoted. [`Value::Empty`] is `null` inside those, and `()` on its own.
 ///
 /// A precision, as in `{:.2}`, applies to a float.
 impl fmt::Display for Value {
@@ -15,6 +16,7 @@ impl fmt::Display for Value {
         match self {
             Self::Float(x) if f.precision().is_some() => x.fmt(f),
             Self::Int(n) => n.fmt(f),
+            Self::Empty => f.pad("()"),
             _ if f.width().is_some() => f.pad(&alloc::string::ToString::to_string(self)),
             _ => write_value(f, self, TextStyle::Standard),
         }
@@ -27,49 +29,52 @@ pub fn write_value(out: &mut dyn Write, value: &Value, style: TextStyle) -> fmt:
         TextStyle::JavaScript => ("", ",", ""),
         TextStyle::Rust => ("(", ", ", ")"),
     };
-    let mut lists = Vec::new();
+    // The lists and records that are open, each with the number of its parts that are written.
+    let mut around: Vec<(&Value, usize)> = Vec::new();
     let mut next = value;
     loop {
         match next {
-            Value::Empty => out.write_str("()")?,
+            Value::Empty => out.write_str(if style == TextStyle::Rust { "()" } else { "null" })?,
             Value::Bool(flag) => write!(out, "{flag}")?,
             Value::Int(n) => write!(out, "{n}")?,
             Value::Float(x) => write_float(out, *x, style)?,
-            Value::String(text) if lists.is_empty() || style == TextStyle::JavaScript => {
+            Value::String(text) if around.is_empty() || style == TextStyle::JavaScript => {
                 out.write_str(text)?;
             }
             Value::String(text) if style == TextStyle::Rust => write!(out, "\"{text}\"")?,
             Value::String(text) => write_quoted(out, text)?,
-            Value::Record(record) => {
-                out.write_char('{')?;
-                for (index, (key, value)) in record.iter().enumerate() {
-                    out.write_str(if index == 0 { "" } else { ", " })?;
-                    write_quoted(out, key)?;
-                    out.write_str(": ")?;
-                    write_value(out, value, style)?;
-                }
-                out.write_char('}')?;
-            }
-            Value::List(items) => {
-                out.write_str(open)?;
-                lists.push(items.iter().enumerate());
+            Value::List(_) | Value::Record(_) => {
+                out.write_str(if next.as_list().is_some() { open } else { "{" })?;
+                around.push((next, 0));
             }
         }
         next = loop {
-            match lists.last_mut().map(Iterator::next) {
-                None => return Ok(()),
-                Some(Some((0, item))) => break item,
-                Some(Some((_, item))) => {
-                    out.write_str(separator)?;
-                    break item;
-                }
-                Some(None) => {
-                    lists.pop();
-                    out.write_str(close)?;
-                }
+            let Some((whole, written)) = around.last_mut() else { return Ok(()) };
+            let index = core::mem::replace(written, *written + 1);
+            if let Some(item) = whole.as_list().and_then(|items| items.get(index)) {
+                out.write_str(if index == 0 { "" } else { separator })?;
+                break item;
             }
+            if let Some((key, value)) = whole.as_record().and_then(|record| record.at(index)) {
+                out.write_str(if index == 0 { "" } else { ", " })?;
+                write_key(out, key)?;
+                break value;
+            }
+            out.write_str(if whole.as_list().is_some() { close } else { "}" })?;
+            around.pop();
         };
     }
+}
+
+fn write_key(out: &mut dyn Write, key: &str) -> fmt::Result {
+    let is_word = key.starts_with(|first: char| !first.is_ascii_digit())
+        && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+    if is_word {
+        out.write_str(key)?
+    } else {
+        write_quoted(out, key)?
+    }
+    out.write_str(": ")
 }
 
 /// Writes a string literal that every dialect with strings reads back.

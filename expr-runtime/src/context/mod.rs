@@ -1,8 +1,7 @@
 //! A scope that owns its variables and functions.
 
-use alloc::boxed::Box;
-use alloc::collections::BTreeMap;
-use alloc::string::String;
+mod variables;
+
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
@@ -10,34 +9,20 @@ use core::fmt;
 use expr_core::host::Host;
 use expr_core::maps::NameMap;
 use expr_core::tree::Grammar;
+use expr_core::value::Answer;
 use expr_core::{Dialect, HostError, Scope, Value};
 
+use self::variables::Variables;
 use crate::Result;
 use crate::function::{self, IntoFunction};
 
-/// So many variables are searched one by one, which is quicker than a map.
-const FEW: usize = 16;
-
 /// Variables by name, and functions for `late_functions`.
+///
+/// To a formula, the names under `customer.` are also the fields of a record `customer`.
 #[derive(Clone, Default)]
 pub struct Context {
-    variables: Vec<Variable>,
-    /// Where the variables after the first few are.
-    positions: BTreeMap<String, usize>,
+    variables: Variables,
     functions: NameMap<Arc<Host>>,
-}
-
-#[derive(Clone)]
-struct Variable {
-    key: u64,
-    name: Box<str>,
-    value: Value,
-}
-
-/// The length and the first seven bytes, which tell most names apart in one comparison.
-#[inline]
-fn key(name: &str) -> u64 {
-    name.bytes().take(7).fold(name.len().min(8) as u64, |key, byte| key << 8 | u64::from(byte))
 }
 
 impl Context {
@@ -51,37 +36,25 @@ impl Context {
     /// one in back-quotes.
     #[inline]
     pub fn set(&mut self, name: impl AsRef<str>, value: impl Into<Value>) {
-        let name = name.as_ref();
-        match self.position(name) {
-            Some(position) => self.variables[position].value = value.into(),
-            None => self.add(name, value.into()),
-        }
+        self.variables.set(name.as_ref(), value.into());
     }
 
     /// The value of a variable.
     #[inline]
     #[must_use]
     pub fn get(&self, name: &str) -> Option<Value> {
-        self.position(name).map(|position| self.variables[position].value.clone())
+        self.variables.get(name).cloned()
     }
 
     /// Removes a variable, and gives its value.
     pub fn remove(&mut self, name: &str) -> Option<Value> {
-        let position = self.position(name)?;
-        let removed = self.variables.swap_remove(position);
-        self.positions.remove(name);
-        match self.variables.get(position) {
-            Some(moved) if position >= FEW => self.positions.insert((*moved.name).into(), position),
-            Some(moved) => self.positions.remove(&*moved.name),
-            None => None,
-        };
-        Some(removed.value)
+        self.variables.remove(name)
     }
 
     /// The variables and their values, in no promised order.
     #[must_use]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
-        self.variables.iter().map(|variable| (&*variable.name, &variable.value))
+        self.variables.iter()
     }
 
     /// Adds a function for the calls that `late_functions` leaves to the scope. Its arity and
@@ -107,32 +80,23 @@ impl Context {
         self.functions.insert(name.into(), function::binding(name, function, false));
         Ok(())
     }
-
-    #[inline]
-    fn position(&self, name: &str) -> Option<usize> {
-        let key = key(name);
-        let is_it = |variable: &Variable| {
-            variable.key == key && (name.len() < 8 || *variable.name == *name)
-        };
-        self.variables
-            .iter()
-            .take(FEW)
-            .position(is_it)
-            .or_else(|| self.positions.get(name).copied())
-    }
-
-    fn add(&mut self, name: &str, value: Value) {
-        if self.variables.len() >= FEW {
-            self.positions.insert(name.into(), self.variables.len());
-        }
-        self.variables.push(Variable { key: key(name), name: name.into(), value });
-    }
 }
 
 impl Scope for Context {
     #[inline]
     fn get(&self, name: &str) -> Option<Value> {
-        Self::get(self, name)
+        Self::get(self, name).or_else(|| self.variables.record_under(name))
+    }
+
+    #[inline]
+    fn look_up(&self, name: &str) -> Answer<'_> {
+        match self.variables.get(name) {
+            Some(value) => Answer::Lent(Some(value.view())),
+            None => self
+                .variables
+                .record_under(name)
+                .map_or(Answer::Lent(None), |record| Answer::Given(Some(record))),
+        }
     }
 
     fn names(&self) -> Vec<&str> {
@@ -175,7 +139,7 @@ impl PartialEq for Context {
         let closures = |context: &'_ Self| {
             context.functions.iter().map(|(_, host)| Arc::as_ptr(host)).collect::<Vec<_>>()
         };
-        self.variables.len() == other.variables.len()
+        self.iter().len() == other.iter().len()
             && self.iter().all(|(name, value)| other.get(name).as_ref() == Some(value))
             && closures(self) == closures(other)
     }

@@ -1,0 +1,289 @@
+//! Values read in place, wherever and however the application keeps them.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::{Record, Value};
+use crate::Type;
+
+/// A borrowed value. Copying one touches no reference count and allocates nothing.
+#[derive(Clone, Copy, Debug, Default)]
+pub enum View<'a> {
+    #[default]
+    Null,
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    Text(&'a str),
+    /// Text that can become a [`Value`] without a copy.
+    SharedText(&'a Arc<str>),
+    /// One character in UTF-8, and its length. A `char` has no `&str` to lend.
+    Char([u8; 4], u8),
+    List(&'a dyn Items),
+    /// A list of so many ints, counting up from the first.
+    Range(i64, usize),
+    Record(&'a dyn Entries),
+}
+
+/// A list that can be read in place.
+pub trait Items {
+    fn length(&self) -> usize;
+
+    fn item(&self, index: usize) -> Option<View<'_>>;
+
+    /// The list as a value, if it is one already.
+    fn as_shared(&self) -> Option<&Arc<[Value]>> {
+        None
+    }
+}
+
+/// A record that can be read in place.
+pub trait Entries {
+    fn length(&self) -> usize;
+
+    fn entry(&self, key: &str) -> Option<View<'_>>;
+
+    /// A struct's field by its position, which saves looking for its key. Other records have none.
+    fn entry_at(&self, position: usize) -> Option<View<'_>> {
+        let _ = position;
+        None
+    }
+
+    /// In any order.
+    fn entries(&self) -> Vec<(&str, View<'_>)>;
+
+    /// The record as a value, if it is one already.
+    fn as_shared(&self) -> Option<&Record> {
+        None
+    }
+}
+
+impl fmt::Debug for dyn Items + '_ {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<{} items>", self.length())
+    }
+}
+
+impl fmt::Debug for dyn Entries + '_ {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "<{} entries>", self.length())
+    }
+}
+
+impl<'a> View<'a> {
+    #[inline]
+    pub fn of_char(character: char) -> Self {
+        let mut bytes = [0; 4];
+        let length = character.encode_utf8(&mut bytes).len();
+        Self::Char(bytes, length as u8)
+    }
+
+    #[inline]
+    pub fn type_of(&self) -> Type {
+        match self {
+            Self::Null => Type::Empty,
+            Self::Bool(_) => Type::Bool,
+            Self::Int(_) => Type::Int,
+            Self::Float(_) => Type::Float,
+            Self::Text(_) | Self::SharedText(_) | Self::Char(..) => Type::String,
+            Self::List(_) | Self::Range(..) => Type::List,
+            Self::Record(_) => Type::Record,
+        }
+    }
+
+    #[inline]
+    pub fn is_null(&self) -> bool {
+        matches!(self, Self::Null)
+    }
+
+    #[inline]
+    pub fn as_str(&self) -> Option<&str> {
+        match self {
+            Self::Text(text) => Some(text),
+            Self::SharedText(text) => Some(text),
+            Self::Char(bytes, length) => {
+                core::str::from_utf8(bytes.get(..usize::from(*length))?).ok()
+            }
+            _ => None,
+        }
+    }
+
+    /// The float, or the int as a float.
+    #[inline]
+    pub fn as_float(&self) -> Option<f64> {
+        match *self {
+            Self::Float(x) => Some(x),
+            Self::Int(n) => Some(n as f64),
+            _ => None,
+        }
+    }
+
+    /// The value as arithmetic reads it: a bool is 1 or 0, and what is no number is NaN.
+    #[inline]
+    pub fn to_number(&self) -> f64 {
+        match *self {
+            Self::Bool(flag) => f64::from(u8::from(flag)),
+            _ => self.as_float().unwrap_or(f64::NAN),
+        }
+    }
+
+    /// The number of items, if this is a list.
+    #[inline]
+    pub fn item_count(&self) -> Option<usize> {
+        match *self {
+            Self::List(items) => Some(items.length()),
+            Self::Range(_, length) => Some(length),
+            _ => None,
+        }
+    }
+
+    /// The item of a list, if there is one at `index`.
+    #[inline]
+    pub fn item(&self, index: usize) -> Option<Self> {
+        match *self {
+            Self::List(items) => items.item(index),
+            Self::Range(first, length) if index < length => {
+                Some(Self::Int(first.wrapping_add(index as i64)))
+            }
+            _ => None,
+        }
+    }
+
+    /// The items of a list, and none of anything else.
+    pub fn items(self) -> impl Iterator<Item = View<'a>> + Clone {
+        (0..usize::MAX).map_while(move |index| self.item(index))
+    }
+
+    /// The value, unless it is a list or a record that would have to be copied.
+    #[inline]
+    pub fn to_shared(&self) -> Option<Value> {
+        Some(match *self {
+            Self::Null => Value::Empty,
+            Self::Bool(flag) => Value::Bool(flag),
+            Self::Int(n) => Value::Int(n),
+            Self::Float(x) => Value::Float(x),
+            Self::SharedText(text) => Value::String(Arc::clone(text)),
+            Self::Text(_) | Self::Char(..) => self.as_str()?.into(),
+            Self::List(items) => Value::List(Arc::clone(items.as_shared()?)),
+            Self::Range(..) => return None,
+            Self::Record(entries) => Value::Record(entries.as_shared()?.clone()),
+        })
+    }
+
+    /// The value, however large or deep it is.
+    pub fn to_value(self) -> Value {
+        let Ok(value) = self.try_to_value::<core::convert::Infallible>(&mut |_, _| Ok(()));
+        value
+    }
+
+    /// The value. `permit` is asked before each part is copied, with the number of lists and
+    /// records around that part.
+    pub fn try_to_value<E>(
+        self,
+        permit: &mut dyn FnMut(View<'_>, usize) -> Result<(), E>,
+    ) -> Result<Value, E> {
+        let mut open: Vec<Copying<'a>> = Vec::new();
+        let mut next = self;
+        loop {
+            permit(next, open.len())?;
+            let mut finished = next.to_shared();
+            if finished.is_none() {
+                open.push(Copying::new(next));
+            }
+            next = loop {
+                let Some(innermost) = open.last_mut() else {
+                    return Ok(finished.unwrap_or_default());
+                };
+                innermost.values.extend(finished);
+                match innermost.next_part() {
+                    Some(part) => break part,
+                    None => finished = open.pop().map(Copying::finish),
+                }
+            };
+        }
+    }
+}
+
+/// A list or record whose parts are being copied.
+struct Copying<'a> {
+    source: View<'a>,
+    entries: Vec<(&'a str, View<'a>)>,
+    values: Vec<Value>,
+}
+
+impl<'a> Copying<'a> {
+    fn new(source: View<'a>) -> Self {
+        let entries = if let View::Record(record) = source { record.entries() } else { Vec::new() };
+        let values = Vec::with_capacity(source.item_count().unwrap_or(entries.len()));
+        Self { source, entries, values }
+    }
+
+    fn next_part(&self) -> Option<View<'a>> {
+        let index = self.values.len();
+        self.source.item(index).or_else(|| Some(self.entries.get(index)?.1))
+    }
+
+    fn finish(self) -> Value {
+        if let View::Record(_) = self.source {
+            let keys = self.entries.iter().map(|entry| entry.0.into());
+            Value::Record(Record::new(keys.zip(self.values).collect()))
+        } else {
+            Value::List(self.values.into())
+        }
+    }
+}
+
+impl Value {
+    #[doc(hidden)]
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        match self {
+            Self::Empty => View::Null,
+            Self::Bool(flag) => View::Bool(*flag),
+            Self::Int(n) => View::Int(*n),
+            Self::Float(x) => View::Float(*x),
+            Self::String(text) => View::SharedText(text),
+            Self::List(items) => View::List(items),
+            Self::Record(record) => View::Record(record),
+        }
+    }
+}
+
+impl Entries for Record {
+    fn length(&self) -> usize {
+        self.len()
+    }
+
+    fn entry(&self, key: &str) -> Option<View<'_>> {
+        self.get(key).map(Value::view)
+    }
+
+    fn entries(&self) -> Vec<(&str, View<'_>)> {
+        self.iter().map(|(key, value)| (key, value.view())).collect()
+    }
+
+    fn as_shared(&self) -> Option<&Record> {
+        Some(self)
+    }
+}
+
+/// `a == b`. Keys and most strings in rules are short, and for those two overlapping words are
+/// quicker to compare than a call to `memcmp`.
+#[inline]
+pub fn same_text(a: &str, b: &str) -> bool {
+    #[inline]
+    fn same_ends<const N: usize>(a: &[u8], b: &[u8]) -> bool {
+        a.first_chunk::<N>() == b.first_chunk::<N>() && a.last_chunk::<N>() == b.last_chunk::<N>()
+    }
+
+    let (a, b) = (a.as_bytes(), b.as_bytes());
+    a.len() == b.len()
+        && match a.len() {
+            0..2 => a.first() == b.first(),
+            2..4 => same_ends::<2>(a, b),
+            4..8 => same_ends::<4>(a, b),
+            8..=16 => same_ends::<8>(a, b),
+            _ => a == b,
+        }
+}
