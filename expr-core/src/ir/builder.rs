@@ -89,6 +89,10 @@ impl Builder {
         self.program
     }
 
+    pub fn instruction_count(&self) -> usize {
+        self.program.instructions.len()
+    }
+
     #[inline]
     pub fn repr(&self, operand: Operand) -> Repr {
         self.program.repr(operand)

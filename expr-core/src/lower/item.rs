@@ -165,6 +165,11 @@ impl Lowering<'_> {
                 self.builder.widen(*operand)
             }
             (_, Wanted::Number) => self.float(item)?,
+            (Item::List(list), Wanted::Numbers) => {
+                let items = self.visit(list)?.iter().map(|item| self.output(item, Wanted::Number));
+                return items.collect::<Lowered<_>>().map(Output::Tuple);
+            }
+            (_, Wanted::Numbers) => return Err(self.expected(Types::LIST, item)),
             (Item::Scalar(operand), Wanted::Int) if self.type_of(item) == Type::Int => *operand,
             (Item::Mixed { .. }, Wanted::Int) => return Err(self.value_dependent()),
             (_, Wanted::Int) => return Err(self.expected(Types::INT, item)),

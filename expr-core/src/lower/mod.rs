@@ -27,6 +27,8 @@ pub enum Wanted {
     Natural,
     /// One float: an int or a bool is widened.
     Number,
+    /// A list of numbers, as a flat tuple of floats.
+    Numbers,
     Int,
     Bool,
 }

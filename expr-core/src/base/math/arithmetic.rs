@@ -1,10 +1,9 @@
 //! Float arithmetic, powers, angles and comparisons.
 
-use core::f64::consts::{LN_2, PI};
+use core::f64::consts::LN_2;
 use core::hint::black_box;
 
-use super::{Checked, Real};
-use crate::FaultKind;
+use super::{Real, bool_to_float, square, truth};
 
 macro_rules! operators {
     ($($name:ident $operator:tt $result:ty;)*) => {$(
@@ -37,39 +36,10 @@ pub fn identity<R: Real>(x: R) -> R {
     x
 }
 
-/// A bool where a number is wanted.
-#[inline]
-pub fn bool_to_float<R: Real>(flag: bool) -> R {
-    if flag { R::ONE } else { R::ZERO }
-}
-
 /// An int where a float is wanted.
 #[inline]
 pub fn widen<R: Real>(n: i64) -> R {
     R::of_int(n)
-}
-
-/// A number where a bool is wanted: neither 0 nor NaN.
-#[inline]
-pub fn truth<R: Real>(x: R) -> bool {
-    x.abs() > R::ZERO
-}
-
-/// What `strict` adds after an operation. `divides` says that the last operand is a divisor.
-#[inline]
-pub fn check_finite<R: Real>(result: R, operands: &[R], divides: bool) -> Checked<()> {
-    if result.is_finite() || operands.iter().any(|operand| !operand.is_finite()) {
-        Ok(())
-    } else if divides && operands.last() == Some(&R::ZERO) {
-        Err(FaultKind::DivisionByZero)
-    } else {
-        Err(FaultKind::NotFinite)
-    }
-}
-
-#[inline]
-pub fn square<R: Real>(x: R) -> R {
-    x * x
 }
 
 /// The exponent, if `power` takes it by repeated multiplication.
@@ -131,16 +101,21 @@ pub fn exp2<R: Real>(x: R) -> R {
     black_box(R::exp2 as fn(R) -> R)(x)
 }
 
-/// Exact at the powers of 10 and of 2, where the ratio of logarithms is not.
+/// Exact where `x` is a whole power of the base, which the ratio of logarithms is not.
 #[inline]
 pub fn log<R: Real>(x: R, base: R) -> R {
-    if base == R::of(10.0) {
+    let estimate = if base == R::of(10.0) {
         x.log10()
     } else if base == R::of(2.0) {
         x.log2()
     } else {
         log_ratio(x, base)
-    }
+    };
+    let whole = estimate.round();
+    // A few rounding errors, in either float type. The powers are only computed within this.
+    let is_near = (estimate - whole).abs() < whole.abs() * R::of(1e-6);
+    let is_power = || power(base, whole) == x || general_power(base, whole) == x;
+    if is_near && is_power() { whole } else { estimate }
 }
 
 #[inline]
@@ -192,68 +167,25 @@ pub fn atanh<R: Real>(x: R) -> R {
     (R::of(0.5) * ((size + size) / (R::ONE - size)).ln_1p()).copysign(x)
 }
 
-#[inline]
-pub fn degrees<R: Real>(x: R) -> R {
-    x * R::of(180.0 / PI)
-}
-
-#[inline]
-pub fn radians<R: Real>(x: R) -> R {
-    x * R::of(PI / 180.0)
-}
-
-/// Passes NaN on, and settles `0` against `-0` by position, which `f64::min` leaves open.
-#[inline]
-pub fn min<R: Real>(a: R, b: R) -> R {
-    if a < b || a.is_nan() { a } else { b }
-}
-
-#[inline]
-pub fn max<R: Real>(a: R, b: R) -> R {
-    if a > b || a.is_nan() { a } else { b }
-}
-
-#[inline]
-pub fn clamp<R: Real>(x: R, a: R, b: R) -> R {
-    min(max(x, min(a, b)), max(a, b))
-}
-
-/// The remainder with the sign of the divisor.
-#[inline]
-pub fn modulo<R: Real>(a: R, b: R) -> R {
-    let rest = a % b;
-    if rest == R::ZERO {
-        R::ZERO.copysign(b)
-    } else if (rest < R::ZERO) == (b < R::ZERO) {
-        rest
-    } else {
-        rest + b
-    }
-}
-
+/// The floor of the exact quotient, so that it agrees with `modulo`. The float `0.1` is a little
+/// over a tenth: `1 / 0.1` rounds up to 10, but it goes into 1 only 9 times.
 #[inline]
 pub fn floor_divide<R: Real>(a: R, b: R) -> R {
-    (a / b).floor()
-}
-
-#[inline]
-pub fn is_nan<R: Real>(x: R) -> bool {
-    x.is_nan()
-}
-
-#[inline]
-pub fn is_finite<R: Real>(x: R) -> bool {
-    x.is_finite()
-}
-
-#[inline]
-pub fn is_infinite<R: Real>(x: R) -> bool {
-    x.abs() == R::INFINITY
-}
-
-#[inline]
-pub fn is_normal<R: Real>(x: R) -> bool {
-    x.is_normal()
+    let quotient = a / b;
+    let floor = quotient.floor();
+    if floor != quotient || !quotient.is_finite() {
+        return floor;
+    }
+    let rest = a % b;
+    if rest == R::ZERO {
+        return floor;
+    }
+    let truncated = ((a - rest) / b).round();
+    if (rest < R::ZERO) == (b < R::ZERO) {
+        truncated.copysign(quotient)
+    } else {
+        truncated - R::ONE
+    }
 }
 
 #[inline]

@@ -25,8 +25,8 @@ fn from_pattern<R: Real>(bits: i128) -> Checked<R> {
 }
 
 #[inline]
-fn distance(amount: i64) -> Checked<u32> {
-    if (0..64).contains(&amount) { Ok(amount as u32) } else { Err(ShiftOutOfRange) }
+const fn distance(amount: i64) -> Checked<u32> {
+    if matches!(amount, 0..64) { Ok(amount as u32) } else { Err(ShiftOutOfRange) }
 }
 
 pub fn shift_left<R: Real>(x: R, amount: R) -> Checked<R> {
@@ -94,46 +94,55 @@ pub fn natural_xor<R: Real>(a: R, b: R) -> Checked<R> {
 }
 
 #[inline]
-pub fn int_shift_left(n: i64, amount: i64) -> Checked<i64> {
-    i64::try_from(i128::from(n) << distance(amount)?).map_err(|_| Overflow)
+pub const fn int_shift_left(n: i64, amount: i64) -> Checked<i64> {
+    match int_wrapping_shift_left(n, amount) {
+        Ok(shifted) if shifted >> amount != n => Err(Overflow),
+        other => other,
+    }
 }
 
 #[inline]
-pub fn int_wrapping_shift_left(n: i64, amount: i64) -> Checked<i64> {
-    Ok(n << distance(amount)?)
+pub const fn int_wrapping_shift_left(n: i64, amount: i64) -> Checked<i64> {
+    match distance(amount) {
+        Ok(bits) => Ok(n << bits),
+        Err(fault) => Err(fault),
+    }
 }
 
 #[inline]
-pub fn int_shift_right(n: i64, amount: i64) -> Checked<i64> {
-    Ok(n >> distance(amount)?)
+pub const fn int_shift_right(n: i64, amount: i64) -> Checked<i64> {
+    match distance(amount) {
+        Ok(bits) => Ok(n >> bits),
+        Err(fault) => Err(fault),
+    }
 }
 
 #[inline]
-pub fn int_signed_shift_left(n: i64, amount: i64) -> Checked<i64> {
+pub const fn int_signed_shift_left(n: i64, amount: i64) -> Checked<i64> {
     if amount < 0 { int_shift_right(n, amount.saturating_neg()) } else { int_shift_left(n, amount) }
 }
 
 #[inline]
-pub fn int_signed_shift_right(n: i64, amount: i64) -> Checked<i64> {
+pub const fn int_signed_shift_right(n: i64, amount: i64) -> Checked<i64> {
     int_signed_shift_left(n, amount.saturating_neg())
 }
 
 #[inline]
-pub fn int_bit_and(a: i64, b: i64) -> i64 {
+pub const fn int_bit_and(a: i64, b: i64) -> i64 {
     a & b
 }
 
 #[inline]
-pub fn int_bit_or(a: i64, b: i64) -> i64 {
+pub const fn int_bit_or(a: i64, b: i64) -> i64 {
     a | b
 }
 
 #[inline]
-pub fn int_bit_xor(a: i64, b: i64) -> i64 {
+pub const fn int_bit_xor(a: i64, b: i64) -> i64 {
     a ^ b
 }
 
 #[inline]
-pub fn int_bit_not(n: i64) -> i64 {
+pub const fn int_bit_not(n: i64) -> i64 {
     !n
 }

@@ -6,6 +6,7 @@ mod arithmetic;
 mod bits;
 #[cfg(feature = "alloc")]
 mod building;
+mod const_fns;
 mod int;
 mod number_text;
 mod random;
@@ -19,6 +20,7 @@ pub use arithmetic::*;
 pub use bits::*;
 #[cfg(feature = "alloc")]
 pub use building::*;
+pub use const_fns::*;
 pub use int::*;
 pub use number_text::*;
 pub use random::*;

@@ -4,16 +4,6 @@ use super::Real;
 use super::number_text::Decimal;
 
 #[inline]
-pub fn sign<R: Real>(x: R) -> R {
-    if x.abs() > R::ZERO { R::ONE.copysign(x) } else { x }
-}
-
-#[inline]
-pub fn sign_or_zero<R: Real>(x: R) -> R {
-    if x.abs() > R::ZERO { sign(x) } else { R::ZERO }
-}
-
-#[inline]
 pub fn fract<R: Real>(x: R) -> R {
     x - x.trunc()
 }

@@ -5,8 +5,8 @@ use crate::FaultKind::{EmptyList, IndexOutOfRange};
 
 /// `index`, if a list of `length` items has it.
 #[inline]
-pub fn int_bounded_index(index: i64, length: i64) -> Checked<i64> {
-    if (0..length).contains(&index) { Ok(index) } else { Err(IndexOutOfRange) }
+pub const fn int_bounded_index(index: i64, length: i64) -> Checked<i64> {
+    if 0 <= index && index < length { Ok(index) } else { Err(IndexOutOfRange) }
 }
 
 #[inline]
