@@ -196,17 +196,17 @@ fn derivatives_are_tidy() {
         ("standard", "x * ln(x) - x", "ln(x)"),
         ("standard", "sqrt(max(x, 0))", "x > 0 ? 1 / (2 * sqrt(max(x, 0))) : 0"),
         ("standard", "x[0]^2", "error: no derivative"),
-        ("standard", "sin(x) / x", "cos(x) / x - sin(x) / x^2"),
+        ("standard", "sin(x) / x", "(cos(x) - sin(x) / x) / x"),
         ("standard", "sin(2 * x) * cos(x)", "2 * cos(2 * x) * cos(x) - sin(2 * x) * sin(x)"),
         ("standard", "sqrt(x^2 + y^2)", "x / sqrt(x^2 + y^2)"),
         ("standard", "pi * x^2 + e^x", "2 * pi() * x + e()^x"),
-        ("standard", "x^n + floor(x)", "n * x^(n - 1)"),
+        ("standard", "x^n + floor(x)", "x == 0 && n == 0 ? 0 : n * x^(n - 1)"),
         ("standard", "x > 0 ? x^2 : -x", "x > 0 ? 2 * x : -1"),
         ("standard", "(x > 0) * x", "float(x > 0)"),
         (
             "standard",
             "let u = x^2 + 1; sin(u) / u",
-            "let u = x^2 + 1; 2 * cos(u) * x / u - 2 * sin(u) * x / u^2",
+            "let u = x^2 + 1; (2 * cos(u) * x - 2 * (sin(u) / u) * x) / u",
         ),
         ("standard", "(x, y, sum([x, x^2]))", "[1, 0, 1 + 2 * x]"),
         ("standard", "derivative(x^4, x)", "12 * x^2"),
@@ -214,6 +214,10 @@ fn derivatives_are_tidy() {
         ("standard", "host_shift(y) * x", "host_shift(y)"),
         ("standard", "1 + host_shift(x)", "error: `host_shift` is not known at column 5"),
         ("standard", "x << 1", "error: no derivative"),
+        ("standard", "atan(x) + tanh(x) + 2^x", "1 / (1 + x^2) + 1 / cosh(x)^2 + 2^x * ln(2)"),
+        ("standard", "sqrt(x * y)", "y == 0 ? 0 : y / (2 * sqrt(x * y))"),
+        ("standard", "y^x", "y == 0 && x > 0 ? 0 : y^x * ln(y)"),
+        ("tinyexpr", "2^x + e^x + y^x", "2^x * ln(2) + e()^x + y^x * ln(y + 0^abs(y))"),
         ("tinyexpr", "abs(x) + log x", "x / abs(x) + 1 / (x * ln(10))"),
         ("tinyexpr++", "sin(rand * x)", "error: would repeat"),
         ("expr-eval", "u = x^2; u * y", "2 * x * y"),
@@ -222,6 +226,73 @@ fn derivatives_are_tidy() {
         ("evalexpr", "2 * x", "2.0"),
     ];
     assert_texts(&rows, |formula| formula.derivative("x"));
+}
+
+/// A formula, the values of `x` and `y`, and its derivative by `x` there.
+fn hard_derivatives() -> Vec<(&'static str, f64, f64, f64)> {
+    let planck = |x: f64| (3.0 - x) * x * x * (-x).exp();
+    vec![
+        ("x^3 / (exp(x) - 1)", 360.0, 0.0, planck(360.0)),
+        ("x^3 / (exp(x) - 1)", 700.0, 0.0, planck(700.0)),
+        ("x^3 * (exp(x) - 1)^-1", 500.0, 0.0, planck(500.0)),
+        ("1 / (1 + exp(x))", 400.0, 0.0, -(-400.0_f64).exp()),
+        ("sin(x) / (x * y)", 1.0, 1e-200, (1.0_f64.cos() - 1.0_f64.sin()) * 1e200),
+        ("log10(exp(x))", 709.5, 0.0, std::f64::consts::LOG10_E),
+        ("log(exp(x), 1e10)", 709.5, 0.0, 0.1 * std::f64::consts::LOG10_E),
+        ("log(1e300, exp(x))", 708.0, 0.0, -1e300_f64.ln() / 708.0 / 708.0),
+        ("hypot(x * y, y)", 0.75, 1e200, 0.6e200),
+        ("atan(exp(x))", 400.0, 0.0, (-400.0_f64).exp()),
+        ("atan2(x, y)", 1e200, 1e200, 0.5e-200),
+        ("atan2(x, y)", 1e-200, 1e-200, 0.5e200),
+        ("cot(x * y)", 1.0, 1e-200, -1e200),
+        ("asinh(x)", 1e200, 0.0, 1e-200),
+        ("acosh(x)", 1e200, 0.0, 1e-200),
+        ("atanh(x)", 1.0 - 2.0_f64.powi(-30), 0.0, 2.0_f64.powi(29) / (1.0 - 2.0_f64.powi(-31))),
+        ("tanh(x)", 30.0, 0.0, 4.0 * (-60.0_f64).exp()),
+        ("tanh(x)", 800.0, 0.0, 0.0),
+        ("y^x", 2.0, 0.0, 0.0),
+        ("x^y", 0.0, 0.0, 0.0),
+        ("x^y", 0.0, 1.0, 1.0),
+        ("x^x", 0.0, 0.0, f64::NEG_INFINITY),
+        ("1 / (1 + (y / x)^0.7)", 3.0, 0.0, 0.0),
+        ("sqrt(2 * x * y)", 3.0, 0.0, 0.0),
+        ("cbrt(x * y)", 3.0, 0.0, 0.0),
+        ("sqrt(x * y)", 0.0, 3.0, f64::INFINITY),
+        ("derivative(x^y, y)", 2.0, 0.0, 0.5),
+        ("derivative(y^x, y)", 0.0, 2.0, 0.5),
+    ]
+}
+
+#[test]
+fn derivatives_hold_at_extremes_and_removable_singularities() {
+    for (text, x, y, wanted) in hard_derivatives() {
+        let (formula, at) = (expr::parse(text).unwrap(), [("x", x), ("y", y)]);
+        let built_in = expr::parse(&format!("derivative({text}, x)")).unwrap();
+        for slope in [formula.derivative("x").unwrap(), built_in] {
+            let got = slope.eval(&at).unwrap().as_float().unwrap();
+            let is_close = got == wanted || (got / wanted - 1.0).abs() < 1e-12;
+            assert!(is_close, "{text} at {at:?}: {slope} is {got:e}, not {wanted:e}");
+        }
+    }
+}
+
+#[test]
+fn a_power_has_a_slope_at_a_base_of_zero_in_every_dialect() {
+    for dialect in ["standard, strict", "tinyexpr", "tinyexpr++", "expr-eval", "evalexpr"] {
+        let slope = parse(dialect, "x^y").derivative("y").unwrap();
+        for zero in [Value::Float(0.0), Value::Int(0)] {
+            let got = slope.eval(&[("x", zero), ("y", 2.0.into())]);
+            assert_eq!(got, Ok(Value::Float(0.0)), "{dialect}: {slope}");
+        }
+    }
+    let steep = parse("tinyexpr++", "tanh(x)").derivative("x").unwrap();
+    assert_eq!(steep.eval(&[("x", 800.0)]), Ok(Value::Float(0.0)));
+}
+
+#[test]
+fn the_quotient_rule_holds_in_f32() {
+    let slope = expr::expr!(|x: f32| -> f32 { "derivative(x^3 / (exp(x) - 1), x)" });
+    assert!((slope(45.0) / (-42.0 * 2025.0 * (-45.0_f32).exp()) - 1.0).abs() < 1e-5);
 }
 
 #[test]

@@ -1,52 +1,80 @@
 //! The formulas in the operation table, which give derivatives and standard equivalents.
 
 use alloc::rc::Rc;
+use alloc::vec;
 use alloc::vec::Vec;
 
 use super::terms::{Id, Terms};
 use crate::ops::Op;
 use crate::tree::{Grammar, Kind, Spelling, Tree};
 
-/// What a template calls the operands.
+/// What a template calls the operands, and their derivatives.
 pub const OPERANDS: [&str; 3] = ["a", "b", "c"];
+pub const SLOPES: [&str; 3] = ["da", "db", "dc"];
+
+/// A condition: `a` is 0 whatever the variable is, as `k * t` is for every `k` at `t == 0`.
+pub const FIXED: &str = "fixed";
+
+/// A condition: an overflow on the way to the derivative would be a fault.
+pub const STRICT: &str = "strict";
+
+pub fn parse(text: &str) -> Tree {
+    let grammar = Grammar::default();
+    let mut tree = Tree::new(text, &grammar);
+    crate::syntax::parse(&grammar, text, &mut tree).expect("a test parses every template");
+    tree
+}
 
 impl Terms {
     pub fn template(&mut self, text: &'static str) -> Rc<Tree> {
-        let parse = || {
-            super::expand::parse(&Grammar::default(), text).expect("a test parses every template")
-        };
-        Rc::clone(self.templates.get_or_insert_with(text.into(), || Rc::new(parse())))
+        Rc::clone(self.templates.get_or_insert_with(text.into(), || Rc::new(parse(text))))
     }
 
     /// Builds a template from the terms that its names stand for, each operation by `build`.
+    /// A condition that is already known leaves no trace.
     pub fn fill(
         &mut self,
         template: &Tree,
         names: &[(&str, Id)],
-        mut build: impl FnMut(&mut Self, Op, Spelling, &[Id]) -> Id,
+        build: fn(&mut Self, Op, Spelling, &[Id]) -> Id,
     ) -> Option<Id> {
-        let mut stack = Vec::new();
-        for node in template.nodes.iter() {
+        let (mut stack, mut locals) = (Vec::new(), vec![0; template.locals.len()]);
+        for (at, node) in template.nodes.iter().enumerate() {
             let operands = stack.split_off(stack.len() - node.kind.child_count());
-            let holds = operands.first().and_then(|&first| self.truth(first));
-            stack.push(match node.kind {
+            let id = match node.kind {
                 Kind::Variable { name, .. } => {
                     names.iter().find(|entry| entry.0 == template.name(name))?.1
                 }
+                Kind::Local(local) => locals[local as usize],
+                Kind::Let(_) => operands[1],
                 Kind::Whole(n) => self.whole(n),
-                Kind::Apply { op: Op::If, .. } if holds.is_some() => {
-                    self.held(operands[2 - usize::from(holds?)])
-                }
-                // A template's `&&` and `||` have bools on both sides.
-                Kind::Apply { op: op @ (Op::And | Op::Or), .. } if holds.is_some() => {
-                    operands[usize::from(holds? == (op == Op::And))]
-                }
-                Kind::Apply { op, spelling, .. } => build(self, op, spelling, &operands),
+                Kind::Apply { op, spelling, .. } => self
+                    .decided(op, &operands)
+                    .unwrap_or_else(|| build(self, op, spelling, &operands)),
                 Kind::Literal(_) => self.constant(template.literal(node.kind)?),
                 literal => self.push(literal, &[]),
-            });
+            };
+            if let Some(local) = template.nodes.local_bound_to(at) {
+                locals[local as usize] = id;
+            }
+            stack.push(id);
         }
         stack.pop()
+    }
+
+    /// The operand that a known condition picks. A template's `&&` and `||` have only bools.
+    fn decided(&mut self, op: Op, operands: &[Id]) -> Option<Id> {
+        match (op, operands) {
+            (Op::If, &[condition, a, b]) => {
+                self.truth(condition).map(|holds| self.held(if holds { a } else { b }))
+            }
+            (Op::And | Op::Or, &[a, b]) => {
+                [(a, b), (b, a)].into_iter().find_map(|(known, other)| {
+                    Some(if self.truth(known)? == (op == Op::And) { other } else { known })
+                })
+            }
+            _ => None,
+        }
     }
 
     /// The operation in the words of the standard dialect, if its row has them.
@@ -93,9 +121,10 @@ mod tests {
             let row = op.row();
             let operands = &OPERANDS[..row.arity.max.unwrap_or(2)];
             for text in row.derivative.iter().chain(&row.standard) {
-                let tree = crate::algebra::expand::parse(&Grammar::default(), text).unwrap();
+                let tree = parse(text);
                 for name in (0..tree.names.len() as u32).map(|name| tree.name(name)) {
-                    let is_known = name == "f" || operands.contains(&name.trim_start_matches('d'));
+                    let is_known = ["f", FIXED, STRICT].contains(&name)
+                        || operands.contains(&name.trim_start_matches('d'));
                     assert!(is_known, "{op:?}: `{text}` names `{name}`");
                 }
             }

@@ -34,6 +34,18 @@ macro_rules! operations {
 /// The derivative of an operation that is constant between its steps.
 pub const FLAT: &[&str] = &["0"];
 
+/// The textbook's `b^2` would overflow long before `b` does.
+const QUOTIENT_RULE: &[&str] = &["(da - f * db) / b"];
+
+const LOGARITHM_RULE: &[&str] = &["(da / a - f * db / b) / ln(b)"];
+
+/// The conditions take out `0 * inf` at a base of 0. With no conditional, `0^abs(a)` is `a == 0`.
+const POWER_RULE: &[&str] = &[
+    "(a == 0 && b == 0 || b < 1 && fixed ? 0.0 : b * a^(b - 1) * da)
+        + (a == 0 && b > 0 ? 0.0 : f * ln(a) * db)",
+    "b * a^(b - 1) * da + f * ln(a + 0^abs(a)) * db",
+];
+
 const NUMBER: Types = Types::NUMBER;
 const STRING: Types = Types::STRING;
 const LIST: Types = Types::LIST;
@@ -53,19 +65,19 @@ operations! {
     Multiply = float(kernel!(Float2 multiply)).int(kernel!(CheckedInt2 int_multiply)).portable()
         .derivative(&["da * b + a * db"]);
     Divide = float(kernel!(Float2 divide)).portable().dividing()
-        .derivative(&["da / b - a * db / b^2"]);
+        .derivative(QUOTIENT_RULE);
     /// `/` that truncates between two ints.
     Quotient = float(kernel!(Float2 divide)).int(kernel!(CheckedInt2 int_divide)).portable().dividing()
-        .derivative(&["da / b - a * db / b^2"]).standard("div(a - a % b, b)");
+        .derivative(QUOTIENT_RULE).standard("div(a - a % b, b)");
     Remainder = float(kernel!(Float2 remainder)).int(kernel!(CheckedInt2 int_remainder)).portable().dividing()
         .derivative(&["da - trunc(a / b) * db", "da - (a - f) / b * db"]);
     Negate = float(kernel!(Float1 negate)).int(kernel!(CheckedInt1 int_negate)).portable().finite()
         .derivative(&["-da"]);
     Plus = float(kernel!(Float1 identity)).int(kernel!(Int1 int_identity)).portable().finite()
         .derivative(&["da"]);
-    Power = float(kernel!(Float2 power)).derivative(&["b * a^(b - 1) * da + f * ln(a) * db"]);
+    Power = float(kernel!(Float2 power)).derivative(POWER_RULE);
     /// What the optimiser makes of `Power` when the exponent is known not to be small and whole.
-    GeneralPower = float(kernel!(Float2 general_power));
+    GeneralPower = float(kernel!(Float2 general_power)).derivative(POWER_RULE);
 
     Equal = float(kernel!(FloatTest2 equal)).int(kernel!(IntTest2 int_equal)).typed(Typing::Equality).portable()
         .derivative(FLAT);
@@ -92,36 +104,40 @@ operations! {
     Derivative = row(Arity::exactly(2), Typing::Control);
 
     // Powers.
-    Sqrt = float(kernel!(Float1 sqrt)).portable().derivative(&["da / (2 * f)"]);
-    Cbrt = float(kernel!(Float1 cbrt)).finite().derivative(&["da / (3 * f^2)"]);
+    Sqrt = float(kernel!(Float1 sqrt)).portable().derivative(&["fixed ? 0.0 : da / (2 * f)", "da / (2 * f)"]);
+    Cbrt = float(kernel!(Float1 cbrt)).finite().derivative(&["fixed ? 0.0 : da / (3 * f^2)"]);
     Square = float(kernel!(Float1 square)).portable().derivative(&["2 * a * da"]);
     Exp = float(kernel!(Float1 exp)).derivative(&["f * da"]);
     Exp2 = float(kernel!(Float1 exp2)).derivative(&["f * ln(2) * da"]);
     ExpM1 = float(kernel!(Float1 exp_m1)).derivative(&["exp(a) * da"]);
     Ln = float(kernel!(Float1 ln)).derivative(&["da / a"]);
-    Log10 = float(kernel!(Float1 log10)).derivative(&["da / (a * ln(10))"]);
-    Log2 = float(kernel!(Float1 log2)).derivative(&["da / (a * ln(2))"]);
+    Log10 = float(kernel!(Float1 log10)).derivative(&["da / a / ln(10)"]);
+    Log2 = float(kernel!(Float1 log2)).derivative(&["da / a / ln(2)"]);
     Ln1p = float(kernel!(Float1 ln_1p)).derivative(&["da / (1 + a)"]);
-    Log = float(kernel!(Float2 log)).derivative(&["da / (a * ln(b)) - f * db / (b * ln(b))"]);
+    Log = float(kernel!(Float2 log)).derivative(LOGARITHM_RULE);
     LogRatio = float(kernel!(Float2 log_ratio))
-        .derivative(&["da / (a * ln(b)) - f * db / (b * ln(b))"]).standard("ln(a) / ln(b)");
-    Hypot = float(kernel!(Float2 hypot)).folding(Op::Hypot, Op::Abs, Some(0.0));
+        .derivative(LOGARITHM_RULE).standard("ln(a) / ln(b)");
+    Hypot = float(kernel!(Float2 hypot)).folding(Op::Hypot, Op::Abs, Some(0.0))
+        .derivative(&["a / f * da + b / f * db"]);
 
     // Angles.
     Sin = float(kernel!(Float1 sin)).finite().derivative(&["cos(a) * da"]);
     Cos = float(kernel!(Float1 cos)).finite().derivative(&["-sin(a) * da"]);
     Tan = float(kernel!(Float1 tan)).derivative(&["da / cos(a)^2"]);
-    Cot = float(kernel!(Float1 cot)).derivative(&["-da / sin(a)^2"]);
-    Asin = float(kernel!(Float1 asin)).derivative(&["da / sqrt(1 - a^2)"]);
-    Acos = float(kernel!(Float1 acos)).derivative(&["-da / sqrt(1 - a^2)"]);
-    Atan = float(kernel!(Float1 atan)).finite().derivative(&["da / (1 + a^2)"]);
-    Atan2 = float(kernel!(Float2 atan2)).finite().derivative(&["(b * da - a * db) / (a^2 + b^2)"]);
+    Cot = float(kernel!(Float1 cot)).derivative(&["let s = sin(a); -da / s / s"]);
+    Asin = float(kernel!(Float1 asin)).derivative(&["da / sqrt((1 - a) * (1 + a))"]);
+    Acos = float(kernel!(Float1 acos)).derivative(&["-da / sqrt((1 - a) * (1 + a))"]);
+    Atan = float(kernel!(Float1 atan)).finite()
+        .derivative(&["let h = hypot(1, a); da / h / h", "da / (1 + a^2)"]);
+    Atan2 = float(kernel!(Float2 atan2)).finite()
+        .derivative(&["let h = hypot(a, b); (b / h * da - a / h * db) / h", "(b * da - a * db) / (a^2 + b^2)"]);
     Sinh = float(kernel!(Float1 sinh)).derivative(&["cosh(a) * da"]);
     Cosh = float(kernel!(Float1 cosh)).derivative(&["sinh(a) * da"]);
-    Tanh = float(kernel!(Float1 tanh)).finite().derivative(&["(1 - f^2) * da"]);
-    Asinh = float(kernel!(Float1 asinh)).finite().derivative(&["da / sqrt(a^2 + 1)"]);
-    Acosh = float(kernel!(Float1 acosh)).derivative(&["da / sqrt(a^2 - 1)"]);
-    Atanh = float(kernel!(Float1 atanh)).derivative(&["da / (1 - a^2)"]);
+    Tanh = float(kernel!(Float1 tanh)).finite()
+        .derivative(&["let h = cosh(a); strict ? (1 - f^2) * da : da / h / h"]);
+    Asinh = float(kernel!(Float1 asinh)).finite().derivative(&["da / hypot(a, 1)", "da / sqrt(a^2 + 1)"]);
+    Acosh = float(kernel!(Float1 acosh)).derivative(&["da / (sqrt(a - 1) * sqrt(a + 1))"]);
+    Atanh = float(kernel!(Float1 atanh)).derivative(&["da / ((1 - a) * (1 + a))"]);
     Degrees = float(kernel!(Float1 degrees)).portable().derivative(&["degrees(da)"]);
     Radians = float(kernel!(Float1 radians)).portable().finite().derivative(&["radians(da)"]);
 

@@ -6,6 +6,7 @@
 mod rules;
 mod tidy;
 
+use alloc::format;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -16,6 +17,7 @@ use super::terms::{Id, Terms, is_lazy};
 use super::{is_derivative, unsupported};
 use crate::check::shape::Shape;
 use crate::dialect::Numbers;
+use crate::error::Printable;
 use crate::maps::{IdMap, IdSet, NameMap};
 use crate::ops::Op;
 use crate::tree::{Kind, Nodes, Tree};
@@ -88,6 +90,15 @@ pub fn expand_derivatives(tree: &mut Tree) -> Result<(), Error> {
     expanded.written.get_or_insert(before);
     *tree = expanded;
     Ok(())
+}
+
+pub(super) fn no_derivative() -> Error {
+    unsupported("this has no derivative")
+}
+
+pub(super) fn unknown_derivative(function: &str) -> Error {
+    unsupported(format!("the derivative of `{}` is not known", Printable(function)))
+        .with_hint("a function written as a formula, in a definition, can be differentiated")
 }
 
 #[derive(Clone, Copy)]

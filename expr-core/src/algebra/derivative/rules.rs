@@ -5,11 +5,9 @@ use alloc::format;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Differentiator;
-use crate::algebra::templates::OPERANDS;
+use super::{Differentiator, no_derivative, unknown_derivative};
+use crate::algebra::templates::{FIXED, OPERANDS, SLOPES, STRICT};
 use crate::algebra::terms::{Id, Terms};
-use crate::algebra::unsupported;
-use crate::error::Printable;
 use crate::maps::IdMap;
 use crate::ops::{FLAT, Op, Typing};
 use crate::tree::{Kind, Tree};
@@ -62,9 +60,8 @@ impl Differentiator<'_> {
                 pending.extend(operands.iter().rev().map(|&operand| (operand, false)));
                 continue;
             }
-            let slopes: Vec<_> = operands.iter().map(|&operand| known[operand]).collect();
             self.terms.span = self.terms[id].span;
-            let slope = self.slope(id, variable, &operands, &slopes, zero)?;
+            let slope = self.slope(id, variable, &operands, &known, zero)?;
             self.inherit(id, slope.id);
             known.insert(id, slope);
         }
@@ -128,12 +125,13 @@ impl Differentiator<'_> {
         id: Id,
         variable: Variable,
         operands: &[Id],
-        slopes: &[Slope],
+        known: &IdMap<Slope>,
         zero: Id,
     ) -> Result<Slope, Error> {
         if self.is_the_variable(id, variable) {
             return Ok(Slope { id: self.terms.whole(1), is_zero: false });
         }
+        let slopes: Vec<_> = operands.iter().map(|&operand| known[operand]).collect();
         let is_zero = slopes.iter().all(|slope| slope.is_zero);
         let ids: Vec<Id> = slopes.iter().map(|slope| slope.id).collect();
         // A variable that is differentiated by is a number; any other may be a list.
@@ -163,39 +161,91 @@ impl Differentiator<'_> {
             Kind::Apply { op, .. } => match op.row().typing {
                 Typing::Fold { .. } if first_may_be_list && ids.len() == 1 => None,
                 Typing::Fold { step, .. } => terms.fold(id, op, step, operands, &ids),
-                _ => terms.by_template(id, op, operands, &ids),
+                Typing::Numbers if matches!(op, Op::Power | Op::Sqrt | Op::Cbrt) => {
+                    terms.power(id, op, operands, &ids, known)
+                }
+                _ => terms.by_template(id, op.row().derivative, operands, &ids, None),
             },
             Kind::Call { callee, .. } => {
-                let name = Printable(terms.tree.callee_name(callee));
-                let error = unsupported(format!("the derivative of `{name}` is not known"));
-                return Err(terms.blame(
-                    id,
-                    error.with_hint(
-                        "a function written as a formula, in a definition, can be differentiated",
-                    ),
-                ));
+                return Err(terms.blame(id, unknown_derivative(terms.tree.callee_name(callee))));
             }
             _ => None,
         };
-        let result =
-            result.ok_or_else(|| terms.blame(id, unsupported("this has no derivative")))?;
+        let result = result.ok_or_else(|| terms.blame(id, no_derivative()))?;
         Ok(Slope { id: result, is_zero: is_zero || terms.number(result) == Some(0.0) })
     }
 }
 
 impl Terms {
     /// The first of the row's templates that the dialect can write, or else the last.
-    fn by_template(&mut self, id: Id, op: Op, operands: &[Id], slopes: &[Id]) -> Option<Id> {
-        let mut names = vec![("f", id)];
+    fn by_template(
+        &mut self,
+        id: Id,
+        templates: &[&'static str],
+        operands: &[Id],
+        slopes: &[Id],
+        is_fixed: Option<Id>,
+    ) -> Option<Id> {
+        let is_fixed = is_fixed.unwrap_or_else(|| self.push(Kind::Bool(false), &[]));
+        let is_strict = self.push(Kind::Bool(self.rules.strict), &[]);
+        let mut names = vec![("f", id), (FIXED, is_fixed), (STRICT, is_strict)];
         names.extend(OPERANDS.into_iter().zip(operands.iter().copied()));
-        names.extend(["da", "db", "dc"].into_iter().zip(slopes.iter().copied()));
-        let (last, others) = op.row().derivative.split_last()?;
+        names.extend(SLOPES.into_iter().zip(slopes.iter().copied()));
+        let (last, others) = templates.split_last()?;
         let text = others.iter().find(|text| {
             let template = self.template(text);
             self.can_spell_all(&template)
         });
         let template = self.template(text.unwrap_or(last));
         self.fill(&template, &names, |terms, op, _, operands| terms.tidy(op, operands))
+    }
+
+    fn power(
+        &mut self,
+        id: Id,
+        op: Op,
+        operands: &[Id],
+        slopes: &[Id],
+        known: &IdMap<Slope>,
+    ) -> Option<Id> {
+        /// In `a^-1` this is the quotient rule: `a^-2` may underflow where `da` makes up for it.
+        const NEGATIVE_POWER: &[&str] = &["b * f * da / a"];
+        let is_negative = op == Op::Power && self.number(operands[1]).is_some_and(|b| b < 0.0);
+        if is_negative && self.number(slopes[0]).is_none() {
+            return self.by_template(id, NEGATIVE_POWER, operands, slopes, None);
+        }
+        let is_fixed = self.is_fixed_at_zero(operands[0], known);
+        self.by_template(id, op.row().derivative, operands, slopes, is_fixed)
+    }
+
+    /// The condition that a factor of `product` which does not depend on the variable is 0.
+    fn is_fixed_at_zero(&mut self, product: Id, known: &IdMap<Slope>) -> Option<Id> {
+        const MOST_VISITS: usize = 12;
+        let (mut pending, mut condition) = (vec![product], None);
+        for _ in 0..MOST_VISITS {
+            let Some(id) = pending.pop() else { break };
+            if !known.get(&id).is_some_and(|slope| slope.is_zero) {
+                match (self.op(id), self.operands(id)) {
+                    (Some(Op::Multiply), &[a, b]) => pending.extend([b, a]),
+                    (Some(Op::Divide | Op::Quotient | Op::Negate | Op::Float), &[a, ..]) => {
+                        pending.push(a)
+                    }
+                    (None, &[value]) if matches!(self[id].kind, Kind::Local(_)) => {
+                        pending.push(value)
+                    }
+                    _ => {}
+                }
+                continue;
+            }
+            let zero = self.whole(0);
+            let is_zero = self.tidy(Op::Equal, &[id, zero]);
+            if self.truth(is_zero) != Some(false) {
+                condition = Some(
+                    condition.map_or(is_zero, |so_far| self.apply(Op::Or, &[so_far, is_zero])),
+                );
+            }
+        }
+        condition
     }
 
     fn can_spell_all(&self, template: &Tree) -> bool {
@@ -232,13 +282,17 @@ impl Terms {
                 Some(self.tidy(Op::Divide, &operands))
             }
             (Op::Hypot, _) => {
-                let parts: Vec<_> =
-                    pairs.map(|pair| self.tidy(Op::Multiply, &<[Id; 2]>::from(pair))).collect();
-                let sum = total(self, &parts)?;
-                Some(self.tidy(Op::Divide, &[sum, id]))
+                let part = |(item, slope)| {
+                    let share = self.tidy(Op::Divide, &[item, id]);
+                    self.tidy(Op::Multiply, &[share, slope])
+                };
+                let parts: Vec<_> = pairs.map(part).collect();
+                total(self, &parts)
             }
             _ if items.len() == 1 => Some(slopes[0]),
-            _ if items.len() == 2 => self.by_template(id, step, items, slopes),
+            _ if items.len() == 2 => {
+                self.by_template(id, step.row().derivative, items, slopes, None)
+            }
             _ => {
                 // The first item that is as good as the result.
                 let wins = if step == Op::Min { Op::LessOrEqual } else { Op::GreaterOrEqual };

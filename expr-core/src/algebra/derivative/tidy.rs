@@ -55,8 +55,25 @@ impl Terms {
                     _ => self.folded(op, operands),
                 }
             }
+            (Op::Power, &[zero, _], Some(0.0), Some(exponent)) if exponent > 0.0 => zero,
             (Op::Ln, &[a], ..) if self.tree.literal(self[a].kind) == Some(Value::Float(E)) => {
                 self.whole(1)
+            }
+            (Op::Ln, _, Some(1.0), _) => self.whole(0),
+            (Op::Abs, &[a], ..) => {
+                let a = self.value_of_constant(a);
+                match self.number(a) {
+                    Some(x) => self.literal(x.abs()),
+                    None => self.apply(op, &[a]),
+                }
+            }
+            (Op::Equal | Op::Less | Op::Greater, &[a, b], ..) => {
+                let mut sides = [a, b].map(|side| self.value_of_constant(side));
+                // In evalexpr an int never equals a float.
+                if op == Op::Equal && self.rules.numbers == Numbers::Typed {
+                    sides = sides.map(|side| self.as_float(side));
+                }
+                self.apply(op, &sides)
             }
             (Op::If, &[_, a, b], ..) if self.is_equal(a, b) => a,
             _ => self.folded(op, operands),
@@ -69,6 +86,14 @@ impl Terms {
         let x = self[id].value.as_ref()?.as_float()?;
         let is_literal = self[id].size == 1 + u32::from(self.op(id) == Some(Op::Negate));
         (x.is_finite() && (is_literal || is_short(x))).then_some(x)
+    }
+
+    /// `pi()` as its number, so that a condition on it can be decided now.
+    fn value_of_constant(&mut self, id: Id) -> Id {
+        match (self[id].kind, self.tree.literal(self[id].kind)) {
+            (Kind::Constant(_), Some(Value::Float(x))) => self.float(x),
+            _ => id,
+        }
     }
 
     pub(super) fn is_equal(&self, a: Id, b: Id) -> bool {
@@ -276,6 +301,9 @@ impl Terms {
     }
 
     fn quotient(&mut self, mut a: Id, mut b: Id) -> Id {
+        if let Some(fraction) = self.over_one_divisor(a, b) {
+            return fraction;
+        }
         let (mut above, mut below) = (self.factorise(a), self.factorise(b));
         let count = above.factors.len();
         above.factors.retain(|factor| {
@@ -305,6 +333,31 @@ impl Terms {
             if self.number(b).is_some() { b = self.as_float(b) } else { a = self.as_float(a) }
         }
         self.apply(self.native(Op::Divide), &[a, b])
+    }
+
+    /// `1 / x / x` as `1 / x^2`. The rules divide twice so that no divisor overflows, but under a
+    /// small number it only does so where the result underflows anyway.
+    fn over_one_divisor(&mut self, fraction: Id, second: Id) -> Option<Id> {
+        let (Some(Op::Divide), &[numerator, first]) = (self.op(fraction), self.operands(fraction))
+        else {
+            return None;
+        };
+        let is_small = self.number(numerator).is_some_and(|x| is_short(x) && x.abs() <= 16.0);
+        if !is_small || self.rules.strict {
+            return None;
+        }
+        let [(base, n), (other_base, m)] =
+            [first, second].map(|divisor| self.whole_power(divisor).unwrap_or((divisor, 1.0)));
+        let divisor = match (self.op(base), self.operands(base)) {
+            _ if base != other_base => self.product(first, second),
+            (Some(Op::Hypot), &[a, b]) if n + m == 2.0 => {
+                let two = self.whole(2);
+                let [a, b] = [a, b].map(|side| self.tidy(Op::Power, &[side, two]));
+                self.sum(a, b, false)
+            }
+            _ => self.raised(base, n + m),
+        };
+        Some(self.apply(Op::Divide, &[numerator, divisor]))
     }
 
     fn factorise(&self, id: Id) -> Product {
