@@ -1,4 +1,4 @@
-//! `#[derive(Fields)]` on each kind of type. Its mistakes are in `derive_ui/`.
+//! `#[derive(Fields)]` on each kind of type. Its mistakes are the files `ui/derive_*`.
 
 #![cfg(all(feature = "macros", feature = "runtime", feature = "std"))]
 

@@ -1,0 +1,9 @@
+struct Secret;
+
+#[derive(expr::Fields)]
+struct Order {
+    total: f64,
+    card: Secret,
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[derive(expr::Fields)]
+#[expr(rename = "order")]
+struct Order {
+    number: u32,
+}
+
+fn main() {}

@@ -1,0 +1,6 @@
+#[derive(expr::Fields)]
+struct Order {
+    delays: Vec<std::time::Duration>,
+}
+
+fn main() {}

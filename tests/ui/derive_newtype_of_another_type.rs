@@ -1,0 +1,4 @@
+#[derive(expr::Fields)]
+struct Delay(std::time::Duration);
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[derive(expr::Fields)]
+struct Order {
+    #[expr(skip, rename = "id")]
+    number: u32,
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[derive(expr::Fields)]
+enum Tier {
+    #[expr(skip)]
+    Gold,
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[derive(expr::Fields)]
+union Bits {
+    float: f64,
+    int: u64,
+}
+
+fn main() {}
