@@ -1,10 +1,9 @@
-//! Evaluation times against `ExprTk`'s, as dots on a logarithmic axis.
+//! Times against one engine's, as dots on a logarithmic axis.
 
-use crate::engines::ENGINES;
-use crate::report::{COMPARISONS, Row};
+use crate::report::{Comparison, Row};
 
 const WIDTH: f64 = 720.0;
-const LEFT: f64 = 150.0;
+const LEFT: f64 = 210.0;
 const RIGHT: f64 = 60.0;
 const TOP: f64 = 64.0;
 const LINE: f64 = 26.0;
@@ -12,11 +11,11 @@ const OURS: &str = "#c2410c";
 const THEIRS: &str = "#64748b";
 
 /// The SVG. It holds only our own words and numbers, so nothing needs escaping.
-pub fn draw(rows: &[Row]) -> String {
-    let against_exprtk = COMPARISONS.iter().filter(|comparison| comparison.baseline == "ExprTk");
-    let mut ratios: Vec<_> = against_exprtk
+pub fn draw(title: &str, baseline: &str, rows: &[Row], comparisons: &[Comparison]) -> String {
+    let against = comparisons.iter().filter(|comparison| comparison.baseline == baseline);
+    let mut ratios: Vec<_> = against
         .filter_map(|comparison| Some((comparison.subject, comparison.summary(rows)?.ratio())))
-        .chain([("ExprTk", 1.0)])
+        .chain([(baseline, 1.0)])
         .collect();
     ratios.sort_by(|a, b| a.1.total_cmp(&b.1));
     let low = (ratios[0].1 / 1.5).log2().floor();
@@ -26,9 +25,9 @@ pub fn draw(rows: &[Row]) -> String {
 
     let mut shapes = vec![
         r#"<rect width="100%" height="100%" fill="white"/>"#.to_owned(),
-        r#"<text x="16" y="26" font-size="16" font-weight="bold">Time for one evaluation, as a multiple of ExprTk's</text>"#.to_owned(),
+        format!(r#"<text x="16" y="26" font-size="16" font-weight="bold">{title}</text>"#),
         format!(
-            r#"<text x="16" y="46" fill="{THEIRS}">Geometric mean over {} formulas, logarithmic scale. Left is faster; expr-kit is orange.</text>"#,
+            r#"<text x="16" y="46" fill="{THEIRS}">Geometric mean over those of {} that each can read, logarithmic scale. Left is faster; expr-kit is orange.</text>"#,
             rows.len()
         ),
     ];
@@ -43,16 +42,16 @@ pub fn draw(rows: &[Row]) -> String {
     }
     let mut y = TOP + LINE / 2.0;
     for (name, ratio) in ratios {
-        let is_ours = ENGINES.iter().any(|engine| engine.name == name && engine.is_ours);
+        let is_ours = rows.iter().any(|row| row.of(name).is_some_and(|timed| timed.is_ours));
         let colour = if is_ours { OURS } else { THEIRS };
-        let (x, one, baseline) = (x_of(ratio), x_of(1.0), y + 4.5);
+        let (x, one, text_y) = (x_of(ratio), x_of(1.0), y + 4.5);
         let (label_x, anchor) = if ratio < 1.0 { (x - 10.0, "end") } else { (x + 10.0, "start") };
         let digits = if ratio < 10.0 { 2 } else { 0 };
         shapes.extend([
-            format!(r#"<text x="16" y="{baseline}">{name}</text>"#),
+            format!(r#"<text x="16" y="{text_y}">{name}</text>"#),
             format!(r#"<path d="M{one:.1} {y}H{x:.1}" stroke="{colour}" stroke-width="2"/>"#),
             format!(r#"<circle cx="{x:.1}" cy="{y}" r="5" fill="{colour}"/>"#),
-            format!(r#"<text x="{label_x:.1}" y="{baseline}" text-anchor="{anchor}">{ratio:.digits$}</text>"#),
+            format!(r#"<text x="{label_x:.1}" y="{text_y}" text-anchor="{anchor}">{ratio:.digits$}</text>"#),
         ]);
         y += LINE;
     }

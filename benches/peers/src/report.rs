@@ -1,58 +1,39 @@
 //! Ratios and their geometric means, as text.
 
-use crate::engines::ENGINES;
-use crate::timing::{Missing, Times};
+use crate::timing::{Missing, Timed};
 
+/// One formula or rule.
 pub struct Row {
-    pub formula: String,
-    pub times: Times,
+    pub text: String,
+    pub times: Vec<Timed>,
 }
 
 impl Row {
-    fn time(&self, engine: &str) -> Option<f64> {
-        self.times.get(engine)?.as_ref().ok().copied()
+    pub fn of(&self, engine: &str) -> Option<&Timed> {
+        self.times.iter().find(|timed| timed.engine == engine)
     }
 
-    pub fn has_our_engines_at_odds(&self) -> bool {
-        let mut ours = ENGINES.iter().filter(|engine| engine.is_ours);
-        ours.any(|engine| {
-            matches!(self.times.get(engine.name), Some(Err(Missing::Disagrees { .. })))
-        })
+    fn time(&self, engine: &str) -> Option<f64> {
+        self.of(engine)?.time.as_ref().ok().copied()
     }
 }
 
 pub struct Comparison {
     pub subject: &'static str,
     pub baseline: &'static str,
-    /// Whether the formulas on which the subject is the slower are listed.
+    /// Whether the rows on which the subject is the slower are listed.
     lists_losses: bool,
 }
 
-const fn contest(subject: &'static str, baseline: &'static str) -> Comparison {
+pub const fn contest(subject: &'static str, baseline: &'static str) -> Comparison {
     Comparison { subject, baseline, lists_losses: true }
 }
 
-const fn scale(subject: &'static str, baseline: &'static str) -> Comparison {
+pub const fn scale(subject: &'static str, baseline: &'static str) -> Comparison {
     Comparison { subject, baseline, lists_losses: false }
 }
 
-pub static COMPARISONS: &[Comparison] = &[
-    scale("Rust by hand", "ExprTk"),
-    contest("Formula::jit", "ExprTk"),
-    contest("Formula::eval", "ExprTk"),
-    scale("fasteval", "ExprTk"),
-    scale("exmex", "ExprTk"),
-    scale("meval", "ExprTk"),
-    scale("Expression::eval", "ExprTk"),
-    scale("evalexpr", "ExprTk"),
-    contest("Expression::eval", "evalexpr"),
-    contest("expr::parse", "fasteval's compile"),
-    scale("expr::parse", "fasteval, one slab"),
-    scale("expr::compile", "fasteval's compile"),
-    scale("compile and jit", "ExprTk's compile"),
-];
-
-/// Geometric means over the formulas that both sides have a time for.
+/// Geometric means over the rows that both sides have a time for.
 pub struct Summary {
     pub count: u32,
     pub subject: f64,
@@ -92,47 +73,59 @@ impl Comparison {
             println!("\n{} is slower than {} on {}:", self.subject, self.baseline, losses.len());
         }
         for (ratio, time, row) in losses {
-            println!("  {ratio:5.2} {time:7.1} ns  {}", row.formula);
+            println!("  {ratio:5.2} {time:7.1} ns  {}", row.text);
         }
     }
 }
 
-pub fn print(rows: &[Row], each: bool) {
+/// Prints the comparisons. It is an error if one of our own engines gave a wrong value.
+pub fn print(
+    title: &str,
+    rows: &[Row],
+    comparisons: &[Comparison],
+    each: bool,
+) -> Result<(), String> {
+    let Some(first) = rows.first() else { return Ok(()) };
+    println!("## {title}: geometric means over {}\n", rows.len());
     if each {
         rows.iter().for_each(print_times);
     }
-    println!("Geometric means over {} formulas:\n", rows.len());
-    println!(
-        "{:18} {:>9}  {:18} {:>9} {:>8} {:>9}",
-        "", "ns", "against", "ns", "ratio", "formulas"
-    );
-    for comparison @ Comparison { subject: name, baseline: other, .. } in COMPARISONS {
+    println!("{:28} {:>9}  {:20} {:>9} {:>8} {:>6}", "", "ns", "against", "ns", "ratio", "count");
+    for comparison @ Comparison { subject: name, baseline: other, .. } in comparisons {
         if let Some(summary @ Summary { count, subject, baseline }) = comparison.summary(rows) {
             let ratio = summary.ratio();
-            println!("{name:18} {subject:9.1}  {other:18} {baseline:9.1} {ratio:8.3} {count:9}");
+            println!("{name:28} {subject:9.2}  {other:20} {baseline:9.2} {ratio:8.3} {count:6}");
         }
     }
-    for comparison in COMPARISONS.iter().filter(|comparison| comparison.lists_losses) {
+    for comparison in comparisons.iter().filter(|comparison| comparison.lists_losses) {
         comparison.print_losses(rows);
     }
-    for engine in ENGINES {
-        print_missing(engine.name, rows);
+    for timed in &first.times {
+        print_missing(timed.engine, rows);
+    }
+    println!();
+    let mut ours = rows.iter().flat_map(|row| &row.times).filter(|timed| timed.is_ours);
+    match ours.find(|timed| matches!(timed.time, Err(Missing::Disagrees { .. }))) {
+        Some(timed) => Err(format!("{} gave a wrong value", timed.engine)),
+        None => Ok(()),
     }
 }
 
 fn print_times(row: &Row) {
-    let present = ENGINES.iter().filter_map(|engine| Some((engine.name, row.time(engine.name)?)));
+    let present =
+        row.times.iter().filter_map(|timed| Some((timed.engine, row.time(timed.engine)?)));
     let times: Vec<_> = present.map(|(name, time)| format!("{name} {time:.1}")).collect();
-    println!("{}\n    {}", row.formula, times.join(", "));
+    println!("{}\n    {}", row.text, times.join(", "));
 }
 
 fn print_missing(engine: &str, rows: &[Row]) {
-    let reason = |row: &Row| match row.times.get(engine)?.as_ref().err()? {
-        Missing::Unknown => None,
-        Missing::Unreadable(message) => Some(format!("{}: cannot read it: {message}", row.formula)),
-        Missing::Disagrees { value, expected } => {
-            Some(format!("{}: gives {value}, and Expression::eval {expected}", row.formula))
-        }
+    let reason = |row: &Row| {
+        let reason = match row.of(engine)?.time.as_ref().err()? {
+            Missing::Unwritten => return None,
+            Missing::Unreadable(message) => format!("cannot read it: {message}"),
+            Missing::Disagrees { value, expected } => format!("gives {value}, not {expected}"),
+        };
+        Some(format!("{}: {reason}", row.text))
     };
     let reasons: Vec<_> = rows.iter().filter_map(reason).collect();
     if !reasons.is_empty() {

@@ -29,10 +29,12 @@ pub fn with_ln(formula: &str) -> String {
     rename(formula, &[("log", "ln")])
 }
 
+#[cfg(feature = "exprtk")]
 pub fn exprtk(formula: &str) -> String {
     rename(formula, &[("ln", "log")])
 }
 
+#[cfg(feature = "exmex")]
 pub fn exmex(formula: &str) -> String {
     rename(formula, &[("log", "ln"), ("pi", "PI")])
 }

@@ -3,11 +3,13 @@
 use std::f64::consts::E;
 use std::ffi::CString;
 
+use expr_peers::timing::{Job, Missing};
 use exprtk_rs::{Expression, SymbolTable};
 use exprtk_sys as sys;
 
+use crate::engines::evaluating;
+use crate::list::{VALUES, VARIABLES};
 use crate::spelling;
-use crate::timing::{Job, Missing, VALUES, VARIABLES};
 
 fn expression(formula: &str) -> Result<Expression, Missing> {
     let mut symbols = SymbolTable::new();
@@ -23,7 +25,7 @@ pub fn evaluated(formula: &str) -> Result<Job, Missing> {
     let mut expression = expression(formula)?;
     // Looked up once, as a C++ program binds its variables once.
     let variable = expression.symbols().value_cell(0).as_ptr();
-    Ok(Job::evaluating(move |a| {
+    Ok(evaluating(move |a| {
         // SAFETY: the variable is on the heap, and lives as long as `expression`.
         unsafe { variable.write(a) };
         expression.value()

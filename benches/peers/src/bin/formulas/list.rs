@@ -5,16 +5,61 @@
 
 use std::f64::consts::PI;
 
+use fastrand::Rng;
+
+pub const VARIABLES: [&str; 7] = ["a", "b", "c", "x", "y", "z", "w"];
+pub const VALUES: [f64; 7] = [1.1, 2.2, 3.3, 2.123_456, 3.123_456, 4.123_456, 5.123_456];
+
 pub struct Known {
     pub text: &'static str,
     pub function: fn(&[f64; 7]) -> f64,
+    /// The same in a loop, from a column for each variable.
+    pub over_columns: fn([&[f64]; 7], &mut [f64]),
 }
 
 macro_rules! known {
     (over $variables:tt; $($text:literal => $rust:expr,)*) => {
         #[allow(unused_variables, reason = "few formulas have all seven")]
-        pub static OWN: &[Known] = &[$(Known { text: $text, function: |&$variables| $rust },)*];
+        pub static OWN: &[Known] = &[$(Known {
+            text: $text,
+            function: |&$variables| $rust,
+            over_columns: |columns, out| fill(columns, out, |$variables| $rust),
+        },)*];
     };
+}
+
+fn fill(columns: [&[f64]; 7], out: &mut [f64], function: impl Fn([f64; 7]) -> f64) {
+    let rows = out.len();
+    // Equal lengths let the compiler drop the bounds checks and vectorise.
+    let [a, b, c, x, y, z, w] = columns;
+    let (a, b, c) = (&a[..rows], &b[..rows], &c[..rows]);
+    let (x, y, z, w) = (&x[..rows], &y[..rows], &z[..rows], &w[..rows]);
+    for row in 0..rows {
+        out[row] = function([a[row], b[row], c[row], x[row], y[row], z[row], w[row]]);
+    }
+}
+
+/// Random formulas of 20 to 59 operands, with many calls and long decimals, as a fitting program
+/// writes them.
+pub fn long() -> Vec<String> {
+    fn formula(rng: &mut Rng, operands: usize) -> String {
+        let inner = match operands {
+            1 if rng.bool() => VARIABLES[rng.usize(..7)].to_owned(),
+            1 => format!("{:.1$}", rng.f64() * 10.0, rng.usize(8..=18)),
+            _ => {
+                let (left, operator) =
+                    (rng.usize(1..operands), ["+", "-", "*", "/"][rng.usize(..4)]);
+                format!("{}{operator}{}", formula(rng, left), formula(rng, operands - left))
+            }
+        };
+        match ["sin", "cos", "tan", "abs"].get(rng.usize(..10)) {
+            Some(function) => format!("{function}({inner})"),
+            None if operands > 1 => format!("({inner})"),
+            None => inner,
+        }
+    }
+    let mut rng = Rng::with_seed(1);
+    (20..60).map(|operands| formula(&mut rng, operands)).collect()
 }
 
 known! {
