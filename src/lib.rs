@@ -74,6 +74,7 @@
 #[cfg(all(feature = "macros", any(feature = "alloc", feature = "std")))]
 extern crate alloc;
 
+pub mod functions;
 #[cfg(feature = "macros")]
 mod macros;
 
@@ -82,7 +83,7 @@ mod macros;
 pub use macros::support as __private;
 
 #[cfg(feature = "alloc")]
-pub use expr_core::{Category, Error, ErrorKind};
+pub use expr_core::{Category, Error, ErrorKind, Warning, WarningKind};
 pub use expr_core::{Fault, FaultKind, Limit, seed_random};
 #[cfg(all(feature = "macros", feature = "runtime"))]
 pub use expr_macros::Fields;

@@ -117,6 +117,6 @@ pub use base::{maps, span, text, types};
 pub use {
     base::types::Type,
     dialect::{Dialect, Log, Power},
-    error::{Category, Error, ErrorKind, HostError},
+    error::{Category, Error, ErrorKind, HostError, Warning, WarningKind},
     value::{Record, Scope, Value, scope_fn},
 };

@@ -69,7 +69,11 @@ pub fn parse(
         for name in listed.iter().filter(|name| !values.contains(name)) {
             registry.functions.insert(name, FunctionBinding::Late);
         }
-        for name in values.iter().filter(|name| dialect.built_in(name).is_none()) {
+        for name in values.iter().filter(|name| {
+            dialect
+                .built_in(name)
+                .is_none_or(|first| dialect.table().functions[usize::from(first)].yields)
+        }) {
             registry.functions.insert(name, FunctionBinding::Removed);
         }
         registry

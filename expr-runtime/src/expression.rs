@@ -140,6 +140,18 @@ impl Expression {
         self.tree().variables().map(|name| self.tree().name(name))
     }
 
+    /// The names that the formula reads as constants unless a variable of that name is supplied,
+    /// such as `pi` and `E`, in order of first appearance.
+    pub fn constants(&self) -> impl Iterator<Item = &str> {
+        self.tree().constants().map(|name| self.tree().name(name))
+    }
+
+    /// The places where the text is valid, but probably not what was meant, in order.
+    #[must_use]
+    pub fn warnings(&self) -> Vec<expr_core::Warning> {
+        expr_core::syntax::warnings(self.tree(), &|_| None)
+    }
+
     /// The functions that the formula calls, in order of first appearance.
     pub fn functions(&self) -> impl Iterator<Item = &str> {
         self.tree().functions()

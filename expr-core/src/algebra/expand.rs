@@ -17,6 +17,7 @@ use crate::{Error, Limit, Value};
 pub(super) fn parse(grammar: &Grammar, source: &str) -> Result<Tree, Error> {
     let mut tree = Tree::new(source, grammar);
     let outcome = crate::syntax::parse(grammar, source, &mut tree).and_then(|()| expand(&mut tree));
+    let outcome = outcome.and_then(|()| crate::syntax::compile_patterns(&mut tree));
     outcome.map(|()| tree).map_err(|error| error.in_text(source))
 }
 
@@ -60,7 +61,7 @@ fn expand_definitions(tree: &mut Tree) -> Result<(), Error> {
             tree.nodes.push(Kind::operator(op, 1), node.span);
         }
     }
-    tree.written = Some(written);
+    tree.written.get_or_insert(written);
     Ok(())
 }
 

@@ -141,6 +141,7 @@ impl<'a> Printer<'a> {
             Kind::Variable { name, or_constant } => self.variable(tree.name(name), or_constant),
             Kind::Constant(name) => write!(self.out, "{}()", tree.name(name)),
             Kind::Local(local) => self.local(local),
+            Kind::Lambda { .. } => self.out.write_str("=>"),
             Kind::Let(local) => self.out.write_str("let ").and_then(|()| self.local(local)),
             Kind::Assign(name) => {
                 self.variable(tree.name(name), true).and_then(|()| self.out.write_str(" ="))

@@ -25,8 +25,14 @@ pub enum FaultKind {
     EmptyList,
     /// Under `strict`, finite operands gave NaN or infinity.
     NotFinite,
-    /// Strings or lists grew past a limit.
+    /// Strings, lists or the steps of lambdas passed a limit.
     LimitExceeded(Limit),
+    /// The text given to `number` is not one.
+    NotANumber,
+    /// The separator given to `split` is empty.
+    EmptySeparator,
+    /// A pattern that came as data is no regular expression.
+    InvalidPattern,
 }
 
 impl fmt::Display for FaultKind {
@@ -40,6 +46,9 @@ impl fmt::Display for FaultKind {
             Self::IndexOutOfRange => "index out of range",
             Self::EmptyList => "the list is empty",
             Self::NotFinite => "the result is not a finite number",
+            Self::NotANumber => "the text is not a number",
+            Self::EmptySeparator => "the separator is empty",
+            Self::InvalidPattern => "the pattern is not a valid regular expression",
             Self::LimitExceeded(limit) => return write!(f, "the limit `{limit}` is exceeded"),
         })
     }

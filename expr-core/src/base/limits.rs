@@ -18,6 +18,8 @@ pub enum Limit {
     BuiltBytes,
     /// See [`Limits::scanned_bytes`].
     ScannedBytes,
+    /// See [`Limits::steps`].
+    Steps,
 }
 
 /// The name of the setter in [`Limits`].
@@ -29,6 +31,7 @@ impl fmt::Display for Limit {
             Self::Nodes => "nodes",
             Self::BuiltBytes => "built_bytes",
             Self::ScannedBytes => "scanned_bytes",
+            Self::Steps => "steps",
         })
     }
 }
@@ -51,6 +54,9 @@ pub struct Limits {
     pub built_bytes: usize,
     /// The most bytes of strings and lists that one evaluation scans. The default is 256 MiB.
     pub scanned_bytes: usize,
+    /// The most steps of one evaluation. Each item that is walked counts once for each node of its
+    /// lambda, and at least once. The default is 10,000,000.
+    pub steps: usize,
 }
 
 impl Limits {
@@ -62,6 +68,7 @@ impl Limits {
             nodes: 1_000_000,
             built_bytes: 16 * MIB,
             scanned_bytes: 256 * MIB,
+            steps: 10_000_000,
         }
     }
 
@@ -95,6 +102,12 @@ impl Limits {
         self
     }
 
+    /// Sets the most steps that one evaluation takes through lambdas and ranges.
+    pub const fn steps(mut self, steps: usize) -> Self {
+        self.steps = steps;
+        self
+    }
+
     /// The value in force for `limit`.
     #[must_use]
     pub fn get(&self, limit: Limit) -> usize {
@@ -106,6 +119,7 @@ impl Limits {
             Limit::Nodes => self.nodes.min(INDEXABLE),
             Limit::BuiltBytes => self.built_bytes,
             Limit::ScannedBytes => self.scanned_bytes,
+            Limit::Steps => self.steps,
         }
     }
 }

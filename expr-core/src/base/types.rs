@@ -47,7 +47,7 @@ impl Type {
     /// The name as it stands in a sentence.
     pub(crate) fn with_article(self) -> &'static str {
         match self {
-            Self::Empty => "the empty value",
+            Self::Empty => "null",
             Self::Bool => "a bool",
             Self::Int => "an int",
             Self::Float => "a float",

@@ -144,6 +144,18 @@ fn fold(op: Op, operands: &[Shape], rules: Rules) -> Result<Shape, Mismatch> {
 /// Asks [`resolve`] about every combination of the types of up to three operands.
 #[inline]
 fn combine(op: Op, operands: &[Shape], rules: Rules) -> Result<Shape, Mismatch> {
+    // Only a formula over numbers has more, and it types any number of operands alike.
+    if let [a, b, rest @ ..] = operands
+        && rest.len() > 1
+    {
+        return (2..).zip(rest).try_fold(
+            combine(op, &[*a, *b], rules)?,
+            |so_far, (operand, &next)| {
+                combine(op, &[so_far, next], rules)
+                    .map_err(|mismatch| Mismatch { operand, ..mismatch })
+            },
+        );
+    }
     let members = |position: usize| {
         operands.get(position).map_or(Types::EMPTY, |operand| operand.types).members()
     };

@@ -56,10 +56,21 @@ pub static TABLE: Table = Table {
     leading_dollar: true,
     free_names: true,
     double_colon_in_names: true,
+    si_suffixes: false,
+    loose_punctuation: false,
+    has_data: false,
+    has_not_in: false,
+    has_trailing_if: false,
+    has_definitions: false,
+    has_warnings: false,
 
     infix: INFIX,
     legacy_infix: INFIX,
-    prefix: &[(Symbol::Minus, Op::Negate, Level::Sign), (Symbol::Bang, Op::Not, Level::Sign)],
+    prefix: &[
+        (Symbol::Minus, Op::Negate, Level::Sign),
+        (Symbol::Tilde, Op::BitNot, Level::Sign),
+        (Symbol::Bang, Op::Not, Level::Sign),
+    ],
     factorial: None,
     index: None,
     comma: [Op::List, Op::Flatten],
@@ -80,6 +91,7 @@ pub static TABLE: Table = Table {
     ],
     reserved_take_brackets: false,
     constants: &[],
+    constants_need_brackets: false,
     functions: built_ins! {
         "if" => If, "min" => MinKeepingType, "max" => MaxKeepingType, "floor" => Floor,
         "ceil" => Ceil, "round" => Round, "len" => Length as Packing,
@@ -100,5 +112,8 @@ pub static TABLE: Table = Table {
         "str::from" => Str as Packing, "str::substring" => SubstringFrom,
         "str::substring" => Substring, "str::to_lowercase" => Lower,
         "str::to_uppercase" => Upper, "str::trim" => Trim,
+
+        yielding:
+        "str::regex_matches" => Matches, "str::regex_replace" => RegexReplace,
     },
 };

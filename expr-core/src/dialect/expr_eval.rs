@@ -46,11 +46,19 @@ pub static TABLE: Table = Table {
     leading_dollar: true,
     free_names: false,
     double_colon_in_names: false,
+    si_suffixes: false,
+    loose_punctuation: false,
+    has_data: false,
+    has_not_in: false,
+    has_trailing_if: false,
+    has_definitions: true,
+    has_warnings: false,
 
     infix: INFIX,
     legacy_infix: infix! { INFIX; Power Left: Caret => Power; },
     prefix: &[
         (Symbol::Minus, Op::Negate, Level::Sign),
+        (Symbol::Tilde, Op::BitNot, Level::Sign),
         (Symbol::Plus, Op::Plus, Level::Sign),
         (Symbol::Not, Op::Not, Level::Sign),
         (Symbol::Bang, Op::UnsignedPoleFactorial, Level::Sign),
@@ -75,6 +83,7 @@ pub static TABLE: Table = Table {
     reserved: &[("true", Reserved::Bool(true)), ("false", Reserved::Bool(false))],
     reserved_take_brackets: false,
     constants: &[("PI", PI), ("E", E)],
+    constants_need_brackets: false,
     functions: built_ins! {
         "sin" => Sin as Operator, "cos" => Cos as Operator, "sqrt" => Sqrt as Operator,
         "abs" => Abs as Operator, "exp" => Exp as Operator, "ln" => Ln as Operator,
@@ -93,5 +102,8 @@ pub static TABLE: Table = Table {
         "max" => MaxOrInfinity as OrNone, "min" => MinOrInfinity as OrNone,
         "polygamma" => Polygamma, "pow" => Power, "random" => Random, "random" => RandomBelow,
         "roundTo" => RoundHalfUp, "roundTo" => RoundToHalfUp,
+
+        yielding:
+        "sum" => Sum, "map" => MapWith, "filter" => FilterWith, "fold" => ReduceWith,
     },
 };

@@ -1,7 +1,8 @@
-//! A dialect is data: one of five tables, and a few switches.
+//! A dialect is data: one of six tables, and a few switches.
 
 mod evalexpr;
 mod expr_eval;
+mod fasteval;
 mod options;
 mod standard;
 mod symbol;
@@ -20,18 +21,18 @@ pub use table::{
 };
 pub use words::WordSieve;
 
-/// How a formula is read: one of five presets, changed by any options.
+/// How a formula is read: one of six presets, changed by any options.
 ///
 /// As text it is the preset's name, then any options after commas:
 /// `"tinyexpr, power = math, decimal_comma"`. The names are `standard`, `tinyexpr`, `tinyexpr++`
-/// (or `tinyexpr_pp`), `expr-eval` (or `expr_eval`) and `evalexpr`.
+/// (or `tinyexpr_pp`), `expr-eval` (or `expr_eval`), `evalexpr` and `fasteval`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Dialect {
     preset: u8,
     power: Option<Power>,
     log: Option<Log>,
-    switches: u8,
+    switches: u16,
 }
 
 /// How `^` groups, and whether it binds tighter than a sign.
@@ -63,14 +64,19 @@ pub enum Switch {
     Strict,
     LateFunctions,
     Legacy,
+    Bitwise,
+    DenyWarnings,
+    /// For the macros: `::` in names, and methods. It has no name as text.
+    RustPaths,
 }
 
-static TABLES: [&Table; 5] = [
+static TABLES: [&Table; 6] = [
     &standard::TABLE,
     &tinyexpr::TABLE,
     &tinyexpr::PLUS_PLUS_TABLE,
     &expr_eval::TABLE,
     &evalexpr::TABLE,
+    &fasteval::TABLE,
 ];
 
 impl Dialect {
@@ -84,6 +90,8 @@ impl Dialect {
     pub const EXPR_EVAL: Self = Self::preset(3).late_functions(true);
     /// Formulas written for the Rust library evalexpr.
     pub const EVALEXPR: Self = Self::preset(4).late_functions(true);
+    /// Formulas written for the Rust library fasteval.
+    pub const FASTEVAL: Self = Self::preset(5).late_functions(true);
 
     const fn preset(preset: u8) -> Self {
         Self { preset, power: None, log: None, switches: 0 }
@@ -138,15 +146,31 @@ impl Dialect {
     pub const fn legacy(self, on: bool) -> Self {
         self.set(Switch::Legacy, on)
     }
+
+    /// `&`, `|` and a prefix `~` are the bit functions, binding as they do in Rust.
+    pub const fn bitwise(self, on: bool) -> Self {
+        self.set(Switch::Bitwise, on)
+    }
+
+    /// Text that would draw a [`Warning`](crate::Warning) is a syntax error.
+    pub const fn deny_warnings(self, on: bool) -> Self {
+        self.set(Switch::DenyWarnings, on)
+    }
 }
 
 #[doc(hidden)]
 impl Dialect {
-    pub const PRESETS: [Self; 5] =
-        [Self::STANDARD, Self::TINYEXPR, Self::TINYEXPR_PP, Self::EXPR_EVAL, Self::EVALEXPR];
+    pub const PRESETS: [Self; 6] = [
+        Self::STANDARD,
+        Self::TINYEXPR,
+        Self::TINYEXPR_PP,
+        Self::EXPR_EVAL,
+        Self::EVALEXPR,
+        Self::FASTEVAL,
+    ];
 
     pub const fn set(mut self, switch: Switch, on: bool) -> Self {
-        self.switches = self.switches & !(1 << switch as u8) | (on as u8) << switch as u8;
+        self.switches = self.switches & !(1 << switch as u8) | (on as u16) << switch as u8;
         self
     }
 

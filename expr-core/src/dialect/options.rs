@@ -13,7 +13,7 @@ use crate::{Error, ErrorKind};
 const POWERS: [(&str, Power); 2] = [("math", Power::Math), ("spreadsheet", Power::Spreadsheet)];
 const LOGS: [(&str, Log); 2] = [("natural", Log::Natural), ("base10", Log::Base10)];
 const FLAGS: [(&str, bool); 2] = [("true", true), ("false", false)];
-const SWITCHES: [(&str, Switch); 7] = [
+const SWITCHES: [(&str, Switch); 9] = [
     ("decimal_comma", Switch::DecimalComma),
     ("semicolons", Switch::Semicolons),
     ("implicit_multiplication", Switch::ImplicitMultiplication),
@@ -21,6 +21,8 @@ const SWITCHES: [(&str, Switch); 7] = [
     ("strict", Switch::Strict),
     ("late_functions", Switch::LateFunctions),
     ("legacy", Switch::Legacy),
+    ("bitwise", Switch::Bitwise),
+    ("deny_warnings", Switch::DenyWarnings),
 ];
 
 impl Switch {
@@ -76,7 +78,7 @@ impl FromStr for Dialect {
         let preset = preset.ok_or_else(|| {
             invalid(format!(
                 "unknown dialect `{}`; the dialects are `standard`, `tinyexpr`, `tinyexpr++` (or \
-                 `tinyexpr_pp`), `expr-eval` (or `expr_eval`) and `evalexpr`",
+                 `tinyexpr_pp`), `expr-eval` (or `expr_eval`), `evalexpr` and `fasteval`",
                 Printable(name)
             ))
         })?;

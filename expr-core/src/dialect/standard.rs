@@ -8,12 +8,14 @@ use crate::dialect::Symbol;
 use crate::math::TextStyle;
 use crate::ops::Op;
 
+/// The parser turns a single `&` or `|` that has no bit mask beside it into the double one.
 const INFIX: InfixTable = infix! {
     with_conditional(NO_INFIX);
-    Or Left: PipePipe | Pipe | Or => Or;
-    And Left: AmpAmp | Amp | And => And;
+    Or Left: PipePipe | Or => Or, Pipe => OrOfMask;
+    And Left: AmpAmp | And => And, Amp => AndOfMask;
     Comparison None: EqualEqual | Equal => Equal, BangEqual | LessGreater => NotEqual, In => In,
         Less => Less, LessEqual => LessOrEqual, Greater => Greater, GreaterEqual => GreaterOrEqual;
+    Coalesce Left: QuestionQuestion => Coalesce;
     Shift Left: LessLess => ShiftLeft, GreaterGreater => ShiftRight;
     Sum Left: Plus => Add, Minus => Subtract;
     Product Left: Star => Multiply, Slash => Divide, Percent => Remainder;
@@ -59,11 +61,19 @@ pub static TABLE: Table = Table {
     leading_dollar: false,
     free_names: false,
     double_colon_in_names: false,
+    si_suffixes: false,
+    loose_punctuation: false,
+    has_data: true,
+    has_not_in: true,
+    has_trailing_if: true,
+    has_definitions: false,
+    has_warnings: true,
 
     infix: INFIX,
     legacy_infix: INFIX,
     prefix: &[
         (Symbol::Minus, Op::Negate, Level::Sign),
+        (Symbol::Tilde, Op::BitNot, Level::Sign),
         (Symbol::Plus, Op::Plus, Level::Sign),
         (Symbol::Bang, Op::Not, Level::Sign),
         (Symbol::Not, Op::Not, Level::Not),
@@ -87,10 +97,11 @@ pub static TABLE: Table = Table {
     ],
     reserved_take_brackets: true,
     constants: &[("pi", PI), ("π", PI), ("e", E)],
-    // The commonest come first, since the table is searched in order.
+    constants_need_brackets: false,
     functions: built_ins! {
         "sin" => Sin, "cos" => Cos, "sqrt" => Sqrt, "abs" => Abs, "exp" => Exp, "ln" => Ln,
-        "min" => Min, "max" => Max, "if" => If, "pow" | "power" => Power, "tan" => Tan,
+        "min" => Min, "min" => MinOver, "max" => Max, "max" => MaxOver, "if" => If,
+        "pow" | "power" => Power, "tan" => Tan,
         "log10" => Log10, "log" => Ln as Log, "log" => Log,
 
         "cbrt" => Cbrt, "sqr" => Square, "exp2" => Exp2, "expm1" => ExpM1, "log2" => Log2,
@@ -108,7 +119,9 @@ pub static TABLE: Table = Table {
         "npr" | "permut" => Permutations, "gamma" | "tgamma" => Gamma, "polygamma" => Polygamma,
         "erf" => Erf,
 
-        "sum" => Sum, "average" | "avg" | "mean" => Average, "clamp" => Clamp,
+        "sum" => Sum, "sum" => SumOver, "average" => Average, "average" => AverageOver,
+        "avg" => Average, "avg" => AverageOver, "mean" => Average, "mean" => AverageOver,
+        "clamp" => Clamp,
         "mod" => Modulo, "div" => FloorDivide,
 
         "ifs" => Ifs, "and" => And, "or" => Or, "not" => Not, "is_nan" => IsNan,
@@ -124,5 +137,17 @@ pub static TABLE: Table = Table {
         "rand" => Random, "rand" => RandomBelow, "random" => Random, "random" => RandomBelow,
 
         "derivative" => Derivative,
+
+        yielding:
+        "signum" => Signum, "arcsin" => Arcsin, "arccos" => Arccos, "arctan" => Arctan,
+        "sec" => Sec, "csc" => Csc, "lerp" => Lerp, "smoothstep" => Smoothstep, "step" => Step,
+        "median" => Median, "stdev" => Stdev, "bit" => Bit, "signed" => Signed,
+
+        "starts_with" => StartsWith, "ends_with" => EndsWith, "replace" => Replace,
+        "split" => Split, "number" => ParseNumber, "matches" => Matches,
+
+        "has" => Has, "keys" => Keys, "values" => Values, "range" => Range, "map" => Map,
+        "filter" => Filter, "any" => Any, "all" => All, "find" => Find, "count" => Count,
+        "fold" => Reduce, "sort" => Sort, "sort" => SortBy,
     },
 };

@@ -25,5 +25,6 @@ symbols! {
     OpenRound "(" CloseRound ")" OpenSquare "[" CloseSquare "]" Squared "²" Cubed "³"
     PlusEqual "+=" MinusEqual "-=" StarEqual "*=" SlashEqual "/=" PercentEqual "%="
     CaretEqual "^=" AmpAmpEqual "&&=" PipePipeEqual "||="
+    Tilde "~" OpenCurly "{" CloseCurly "}" Dot "." Arrow "=>" QuestionQuestion "??"
     And "and" Or "or" Not "not" In "in" Let "let"
 }

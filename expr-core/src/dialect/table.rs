@@ -18,9 +18,16 @@ pub enum Level {
     Not,
     Equality,
     Comparison,
+    Coalesce,
+    BitOr,
+    BitAnd,
     Shift,
     Sum,
+    /// Only fasteval gives `-`, `/` and `%` levels of their own.
+    Difference,
     Product,
+    Quotient,
+    Remainder,
     Sign,
     Power,
     /// A sign that binds tighter than `^`.
@@ -71,6 +78,9 @@ pub(super) use infix;
 
 pub(super) const NO_INFIX: InfixTable = [None; Symbol::ALL.len()];
 
+static BITWISE: InfixTable =
+    infix! { NO_INFIX; BitOr Left: Pipe => BitOr; BitAnd Left: Amp => BitAnd; };
+
 pub(super) const fn with_conditional(mut table: InfixTable) -> InfixTable {
     let (level, associativity) = (Level::Conditional, Associativity::Right);
     table[Symbol::Question as usize] =
@@ -98,6 +108,9 @@ pub struct BuiltIn {
     pub name: &'static str,
     pub op: Op,
     pub form: Form,
+    /// Whether it came after release 0.1, whose programs may have their own meaning for the name.
+    /// It then needs its brackets, and gives way to a late function or an implicit product.
+    pub yields: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -117,15 +130,23 @@ pub enum Form {
     LogByOption,
 }
 
-/// `"name" | "alias" => Op,` or `"name" => Op as Form,`.
+/// `"name" | "alias" => Op,` or `"name" => Op as Form,`. Those after `yielding:` [yield](BuiltIn::yields).
 macro_rules! built_ins {
-    ($($($name:literal)|+ => $op:ident $(as $form:ident)?,)*) => {
-        built_ins!(@entries $($($name)+ => ($op $($form)?))*)
+    (
+        $($($name:literal)|+ => $op:ident $(as $form:ident)?,)*
+        $(yielding: $($($new_name:literal)|+ => $new_op:ident,)*)?
+    ) => {
+        built_ins!(@entries $($($name)+ => ($op false $($form)?))* $($($($new_name)+ => ($new_op true))*)?)
     };
     (@entries $($($name:literal)+ => $rest:tt)*) => { &[$($(built_ins!(@entry $name $rest),)+)*] };
-    (@entry $name:literal ($op:ident)) => { built_ins!(@entry $name ($op Plain)) };
-    (@entry $name:literal ($op:ident $form:ident)) => {
-        $crate::dialect::BuiltIn { name: $name, op: $crate::ops::Op::$op, form: $crate::dialect::Form::$form }
+    (@entry $name:literal ($op:ident $yields:literal)) => { built_ins!(@entry $name ($op $yields Plain)) };
+    (@entry $name:literal ($op:ident $yields:literal $form:ident)) => {
+        $crate::dialect::BuiltIn {
+            name: $name,
+            op: $crate::ops::Op::$op,
+            form: $crate::dialect::Form::$form,
+            yields: $yields,
+        }
     };
 }
 pub(super) use built_ins;
@@ -155,6 +176,7 @@ pub enum Application {
     /// As `TakingOne`, and any unknown name under `late_functions`. A built-in that needs several
     /// arguments also takes `f((a, b))` as `f(a, b)`.
     AnyName,
+    Never,
 }
 
 /// What a `;` between formulas does.
@@ -205,6 +227,20 @@ pub struct Table {
     /// Whether a name runs on to the next space, operator or round bracket.
     pub free_names: bool,
     pub double_colon_in_names: bool,
+    /// Whether a number may end in `k`, `M` and their like.
+    pub si_suffixes: bool,
+    /// Whether `[ ]` are as good as `( )`, and `;` as `,`, which only separates arguments.
+    pub loose_punctuation: bool,
+    /// Whether it has records, fields, `null`, `??` and lambdas.
+    pub has_data: bool,
+    /// Whether it has `not in` and `!in`.
+    pub has_not_in: bool,
+    /// Whether it has `a if c else b`.
+    pub has_trailing_if: bool,
+    /// Whether a statement may define a function: `f(x) = …;`.
+    pub has_definitions: bool,
+    /// Whether the text is its own, and may draw warnings, rather than another library's.
+    pub has_warnings: bool,
 
     pub infix: InfixTable,
     pub legacy_infix: InfixTable,
@@ -228,6 +264,8 @@ pub struct Table {
     /// Whether an empty `()` may follow a reserved word.
     pub reserved_take_brackets: bool,
     pub constants: &'static [(&'static str, f64)],
+    /// Whether a bare `pi` is a variable, and only `pi()` the constant.
+    pub constants_need_brackets: bool,
     pub functions: &'static [BuiltIn],
 }
 
@@ -270,6 +308,9 @@ impl Table {
 impl Dialect {
     #[inline]
     pub fn infix(self, symbol: Symbol) -> Option<Infix> {
+        if self.is_on(Switch::Bitwise) && matches!(symbol, Symbol::Amp | Symbol::Pipe) {
+            return BITWISE[symbol as usize];
+        }
         let table = if self.is_on(Switch::Legacy) {
             &self.table().legacy_infix
         } else {
@@ -286,6 +327,9 @@ impl Dialect {
     #[inline]
     pub fn prefix(self, symbol: Symbol) -> Option<(Op, Level)> {
         let &(_, op, level) = self.table().prefix.iter().find(|entry| entry.0 == symbol)?;
+        if op == Op::BitNot && !self.is_on(Switch::Bitwise) {
+            return None;
+        }
         Some(match self.power.filter(|_| matches!(op, Op::Negate | Op::Plus)) {
             Some(Power::Math) => (op, Level::Sign),
             Some(Power::Spreadsheet) => (op, Level::TightSign),
@@ -310,7 +354,12 @@ impl Dialect {
     #[inline]
     pub fn built_in(self, written: &str) -> Option<u8> {
         let table = self.table();
-        self.built_ins().find(|(_, entry)| table.spells(written, entry.name)).map(|entry| entry.0)
+        let is_it = |&index: &u8| {
+            let entry = &table.functions[usize::from(index)];
+            table.spells(written, entry.name)
+                && (entry.form != Form::LogByOption || self.log.is_some())
+        };
+        self.function_index().candidates(written.as_bytes()).find(is_it)
     }
 
     /// The functions that share the name of the one at `first`.

@@ -26,7 +26,7 @@ const PLUS_PLUS_INFIX: InfixTable = infix! {
     Power Left: StarStar => Power;
 };
 
-const BASE: Table = Table {
+pub(super) const BASE: Table = Table {
     name: "tinyexpr",
     rules: Rules {
         numbers: Numbers::FloatsOnly,
@@ -53,11 +53,19 @@ const BASE: Table = Table {
     leading_dollar: false,
     free_names: false,
     double_colon_in_names: false,
+    si_suffixes: false,
+    loose_punctuation: false,
+    has_data: false,
+    has_not_in: false,
+    has_trailing_if: false,
+    has_definitions: false,
+    has_warnings: false,
 
     infix: INFIX,
     legacy_infix: INFIX,
     prefix: &[
         (Symbol::Minus, Op::Negate, Level::TightSign),
+        (Symbol::Tilde, Op::BitNot, Level::TightSign),
         (Symbol::Plus, Op::Plus, Level::TightSign),
     ],
     factorial: None,
@@ -74,6 +82,7 @@ const BASE: Table = Table {
     reserved: &[],
     reserved_take_brackets: true,
     constants: &[("pi", PI), ("e", E)],
+    constants_need_brackets: false,
     functions: built_ins! {
         "sin" => Sin, "cos" => Cos, "sqrt" => Sqrt, "abs" => Abs, "exp" => Exp, "ln" => Ln,
         "log10" => Log10, "log" => Log10 as Log, "pow" => Power, "tan" => Tan, "acos" => Acos,
@@ -93,6 +102,11 @@ pub static PLUS_PLUS_TABLE: Table = Table {
     leading_equals: true,
     binary_numbers: true,
     octal_numbers: true,
+    prefix: &[
+        (Symbol::Minus, Op::Negate, Level::TightSign),
+        (Symbol::Plus, Op::Plus, Level::TightSign),
+        (Symbol::Tilde, Op::Not32, Level::TightSign),
+    ],
     infix: PLUS_PLUS_INFIX,
     legacy_infix: infix! {
         PLUS_PLUS_INFIX;
@@ -119,6 +133,13 @@ pub static PLUS_PLUS_TABLE: Table = Table {
         "odd" => Odd, "or" => Or, "polygamma" => Polygamma, "rand" => Random, "round" => Round,
         "round" => RoundTo, "sign" => SignOrZero, "sqr" => Square, "sum" => Sum,
         "tgamma" => Gamma, "trunc" => Trunc,
+
+        yielding:
+        "bitnot" | "bitnot32" => Not32, "bitnot8" => Not8, "bitnot16" => Not16, "bitnot64" => Not64,
+        "bitlrotate" | "bitlrotate32" => RotateLeft32, "bitlrotate8" => RotateLeft8,
+        "bitlrotate16" => RotateLeft16, "bitlrotate64" => RotateLeft64,
+        "bitrrotate" | "bitrrotate32" => RotateRight32, "bitrrotate8" => RotateRight8,
+        "bitrrotate16" => RotateRight16, "bitrrotate64" => RotateRight64, "maxint" => LargestWhole,
     },
     ..BASE
 };

@@ -1,4 +1,4 @@
-//! A sieve that spares most names the search through a dialect's keywords and constants.
+//! Indexes that spare a name the search through a dialect's keywords, constants and functions.
 
 use super::{Dialect, TABLES, Table};
 
@@ -43,6 +43,9 @@ impl WordSieve {
             self.add(name);
             constants = rest;
         }
+        if table.has_data {
+            self.add("null");
+        }
     }
 
     /// False only for a word that is no keyword, reserved name or built-in constant.
@@ -53,8 +56,60 @@ impl WordSieve {
     }
 }
 
+/// A hash table of a dialect's functions. Each slot holds an index into its table, or `FREE`.
+#[derive(Debug)]
+pub struct FunctionIndex([u8; 256]);
+
+const FREE: u8 = u8::MAX;
+
+static INDEXES: [FunctionIndex; TABLES.len()] = {
+    let mut indexes = [const { FunctionIndex([FREE; 256]) }; TABLES.len()];
+    let mut preset = 0;
+    while preset < indexes.len() {
+        indexes[preset].add_functions_of(TABLES[preset]);
+        preset += 1;
+    }
+    indexes
+};
+
+impl FunctionIndex {
+    /// The same for a name in either case.
+    #[inline]
+    const fn home(name: &[u8]) -> u8 {
+        let [first, .., last] = *name else { return 0 };
+        let letters = [first % 32, name[name.len() / 2] % 32, last % 32, name.len() as u8];
+        (u32::from_le_bytes(letters).wrapping_mul(0x9E37_79B9) >> 24) as u8
+    }
+
+    const fn add_functions_of(&mut self, table: &Table) {
+        assert!(table.functions.len() < 200, "the index needs free slots");
+        let mut index = 0;
+        while index < table.functions.len() {
+            let mut slot = Self::home(table.functions[index].name.as_bytes());
+            while self.0[slot as usize] != FREE {
+                slot = slot.wrapping_add(1);
+            }
+            self.0[slot as usize] = index as u8;
+            index += 1;
+        }
+    }
+
+    /// The functions that may have this name. Those that do come in the order of the table.
+    #[inline]
+    pub fn candidates(&self, name: &[u8]) -> impl Iterator<Item = u8> + use<'_> {
+        let home = Self::home(name);
+        let slots = (0..u8::MAX).map(move |step| self.0[usize::from(home.wrapping_add(step))]);
+        slots.take_while(|&index| index != FREE)
+    }
+}
+
 #[doc(hidden)]
 impl Dialect {
+    #[inline]
+    pub fn function_index(self) -> &'static FunctionIndex {
+        &INDEXES[usize::from(self.preset)]
+    }
+
     #[inline]
     pub fn special_words(self) -> &'static WordSieve {
         &SIEVES[usize::from(self.preset)]

@@ -1,11 +1,10 @@
-//! What can go wrong, and the words for it.
+//! What can go wrong.
 
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::fmt;
 
-use super::Printable;
+use super::{Printable, WarningKind};
 use crate::types::{Arity, Types};
 use crate::{FaultKind, Limit, Type};
 
@@ -216,6 +215,24 @@ pub enum ErrorKind {
         /// The length of the column.
         found: usize,
     },
+    /// `Formulas` was given room for more or fewer results than it has.
+    #[non_exhaustive]
+    WrongResultCount {
+        /// The number of its results.
+        expected: usize,
+        /// The number given.
+        found: usize,
+    },
+    /// The output columns of a batch differ in length.
+    #[non_exhaustive]
+    WrongResultLength {
+        /// The output's index.
+        result: usize,
+        /// The length of the first.
+        expected: usize,
+        /// The length of this one.
+        found: usize,
+    },
     /// A dialect, an option or an option's value does not exist, or options contradict each other.
     #[non_exhaustive]
     InvalidOption {
@@ -227,6 +244,51 @@ pub enum ErrorKind {
     JitUnavailable {
         /// Why, in English.
         reason: String,
+    },
+
+    /// A written record has a key twice.
+    #[non_exhaustive]
+    DuplicateKey {
+        /// The key.
+        key: String,
+    },
+    /// A lambda stands where no function takes one.
+    MisplacedLambda,
+    /// `??` stands beside arithmetic with no brackets, which reads two ways.
+    AmbiguousDefault,
+    /// A literal pattern is no regular expression.
+    #[non_exhaustive]
+    InvalidPattern {
+        /// Why, in English.
+        reason: String,
+    },
+    /// A function needs a feature of this crate that is off.
+    #[non_exhaustive]
+    MissingFeature {
+        /// The feature.
+        feature: &'static str,
+    },
+    /// Under `deny_warnings`, the text has this warning.
+    Denied(WarningKind),
+    /// A record has no such field.
+    #[non_exhaustive]
+    UnknownField {
+        /// The path to the field, as written.
+        path: String,
+        /// A key that is close to its last part.
+        suggestion: Option<String>,
+    },
+    /// The formulas of a system use each other in a circle.
+    #[non_exhaustive]
+    CircularDefinition {
+        /// Their names, each using the next, and the last the first.
+        names: Vec<String>,
+    },
+    /// A single `&` or `|` has a bit mask as an operand, but is a logical operator.
+    #[non_exhaustive]
+    MaskInLogic {
+        /// The operator.
+        operator: char,
     },
 }
 
@@ -246,16 +308,25 @@ impl ErrorKind {
             | Self::AmbiguousNot
             | Self::MisplacedSeparator { .. }
             | Self::PercentSign
+            | Self::DuplicateKey { .. }
+            | Self::MisplacedLambda
+            | Self::AmbiguousDefault
+            | Self::InvalidPattern { .. }
+            | Self::Denied(_)
             | Self::InvalidEncoding { .. }
             | Self::InvalidAssignment => Category::Syntax,
             Self::UnknownVariable { .. }
             | Self::UnknownFunction { .. }
+            | Self::UnknownField { .. }
+            | Self::MissingFeature { .. }
+            | Self::CircularDefinition { .. }
             | Self::DuplicateDefinition { .. }
             | Self::RecursiveDefinition { .. }
             | Self::AmbiguousName { .. } => Category::Name,
             Self::WrongArgumentCount { .. }
             | Self::WrongType { .. }
             | Self::ValueDependentType
+            | Self::MaskInLogic { .. }
             | Self::Unsupported { .. } => Category::Type,
             Self::Fault(_) | Self::HostFunction { .. } => Category::Fault,
             Self::LimitExceeded { .. } => Category::Limit,
@@ -264,6 +335,8 @@ impl ErrorKind {
             | Self::DuplicateVariable { .. }
             | Self::WrongValueCount { .. }
             | Self::WrongColumnLength { .. }
+            | Self::WrongResultCount { .. }
+            | Self::WrongResultLength { .. }
             | Self::JitUnavailable { .. }
             | Self::InvalidOption { .. } => Category::Usage,
         }
@@ -271,8 +344,14 @@ impl ErrorKind {
 
     pub(super) fn default_hint(&self) -> Option<String> {
         match self {
-            Self::UnknownVariable { suggestion, .. } | Self::UnknownFunction { suggestion, .. } => {
+            Self::UnknownVariable { suggestion, .. }
+            | Self::UnknownFunction { suggestion, .. }
+            | Self::UnknownField { suggestion, .. } => {
                 suggestion.as_ref().map(|name| format!("did you mean `{}`?", Printable(name)))
+            }
+            Self::MaskInLogic { operator } => {
+                let function = if *operator == '&' { "bitand" } else { "bitor" };
+                Some(format!("for bits, write `{function}(a, b)` or set the `bitwise` option"))
             }
             Self::LimitExceeded { limit, .. } => {
                 Some(format!("raise it with `Parser::limits(Limits::new().{limit}(…))`"))
@@ -321,120 +400,23 @@ impl ErrorKind {
         Self::UnknownFunction { name: name.into(), suggestion }
     }
 
+    pub fn unknown_field(path: &str, suggestion: Option<String>) -> Self {
+        Self::UnknownField { path: path.into(), suggestion }
+    }
+
     pub fn wrong_column_length(column: usize, expected: usize, found: usize) -> Self {
         Self::WrongColumnLength { column, expected, found }
+    }
+
+    pub fn wrong_result_count(expected: usize, found: usize) -> Self {
+        Self::WrongResultCount { expected, found }
+    }
+
+    pub fn wrong_result_length(result: usize, expected: usize, found: usize) -> Self {
+        Self::WrongResultLength { result, expected, found }
     }
 
     pub fn wrong_value_count(expected: usize, found: usize) -> Self {
         Self::WrongValueCount { expected, found }
     }
-}
-
-impl fmt::Display for ErrorKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::EmptyFormula => f.write_str("the formula is empty"),
-            Self::UnexpectedCharacter { character } => {
-                write!(
-                    f,
-                    "unexpected character `{}`",
-                    Printable(character.encode_utf8(&mut [0; 4]))
-                )
-            }
-            Self::UnexpectedToken { found, expected } => {
-                write!(f, "expected {expected}, found `{}`", Printable(found))
-            }
-            Self::UnexpectedEnd { expected } => write!(f, "expected {expected}, but the text ends"),
-            Self::MissingOperator => f.write_str("an operator is missing"),
-            Self::Unclosed { opening: "`" } => f.write_str("unclosed back-quote"),
-            Self::Unclosed { opening } => write!(f, "unclosed `{opening}`"),
-            Self::UnmatchedBracket { bracket } => write!(f, "unmatched `{bracket}`"),
-            Self::InvalidNumber => f.write_str("malformed number"),
-            Self::InvalidEscape => f.write_str("unknown escape in a string"),
-            Self::ChainedComparison => f.write_str("comparisons cannot be chained"),
-            Self::AmbiguousNot => f.write_str("an operator after `not(…)` reads two ways"),
-            Self::MisplacedSeparator { separator } => write!(f, "unexpected `{separator}`"),
-            Self::InvalidEncoding { cause } => {
-                write!(f, "the file's encoding cannot be told: {cause}")
-            }
-            Self::DuplicateDefinition { name } => {
-                write!(f, "`{}` is defined twice", Printable(name))
-            }
-            Self::RecursiveDefinition { name } => write!(f, "`{}` is recursive", Printable(name)),
-            Self::UnreadableFile { message } => write!(f, "the file cannot be read: {message}"),
-            Self::PercentSign => f.write_str("`%` is the remainder, not a percent sign"),
-            Self::InvalidAssignment => f.write_str("only a variable can be assigned to"),
-            Self::UnknownVariable { name, .. } => {
-                write!(f, "unknown variable `{}`", Printable(name))
-            }
-            Self::UnknownFunction { name, .. } => {
-                write!(f, "unknown function `{}`", Printable(name))
-            }
-            Self::AmbiguousName { name, candidates } => {
-                write!(f, "`{}` could mean ", Printable(name))?;
-                let quoted = candidates.iter().take(8).map(|name| format!("`{}`", Printable(name)));
-                write_alternatives(f, quoted)
-            }
-            Self::WrongArgumentCount { function, min, max, found } => {
-                write!(f, "`{}` takes ", Printable(function))?;
-                match *max {
-                    Some(max) if max == *min => write!(f, "{min}")?,
-                    Some(max) if max == min + 1 => write!(f, "{min} or {max}")?,
-                    Some(max) => write!(f, "{min} to {max}")?,
-                    None => write!(f, "at least {min}")?,
-                }
-                write!(f, " argument{}, not {found}", plural(max.unwrap_or(*min)))
-            }
-            Self::WrongType { expected, found } => {
-                f.write_str("expected ")?;
-                write_alternatives(f, expected.iter().map(|value_type| value_type.with_article()))?;
-                write!(f, ", found {}", found.with_article())
-            }
-            Self::ValueDependentType => f.write_str("the type of this value depends on the data"),
-            Self::Unsupported { reason } | Self::InvalidOption { reason } => f.write_str(reason),
-            Self::JitUnavailable { reason } => write!(f, "the JIT is not available: {reason}"),
-            Self::Fault(kind) => kind.fmt(f),
-            Self::HostFunction { name, message } => {
-                write!(f, "`{}` failed: ", Printable(name))?;
-                Printable(message).write_whole(f)
-            }
-            Self::LimitExceeded { limit, maximum } => {
-                let subject = match limit {
-                    Limit::SourceBytes => "the source is too long",
-                    Limit::Nesting => "too deeply nested",
-                    Limit::Nodes => "the formula grows too large",
-                    Limit::BuiltBytes => "strings and lists grow too large",
-                    Limit::ScannedBytes => "too much of strings and lists is scanned",
-                };
-                write!(f, "{subject} (the limit `{limit}` is {maximum})")
-            }
-            Self::InvalidName { name } => write!(f, "no formula can spell `{}`", Printable(name)),
-            Self::DuplicateVariable { name } => {
-                write!(f, "`{}` is declared twice", Printable(name))
-            }
-            Self::WrongColumnLength { column, expected, found } => {
-                write!(f, "the column at index {column} has {found} row{}", plural(*found))?;
-                write!(f, ", but the output has {expected}")
-            }
-            Self::WrongValueCount { expected, found } => {
-                write!(f, "the formula takes {expected} value{}, not {found}", plural(*expected))
-            }
-        }
-    }
-}
-
-fn plural(count: usize) -> &'static str {
-    if count == 1 { "" } else { "s" }
-}
-
-fn write_alternatives(
-    f: &mut fmt::Formatter<'_>,
-    items: impl ExactSizeIterator<Item = impl fmt::Display>,
-) -> fmt::Result {
-    let count = items.len();
-    items.enumerate().try_for_each(|(index, item)| match index {
-        0 => write!(f, "{item}"),
-        _ if index + 1 == count => write!(f, " or {item}"),
-        _ => write!(f, ", {item}"),
-    })
 }

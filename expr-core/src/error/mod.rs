@@ -1,8 +1,10 @@
 //! The one error type of every stage.
 
 mod kind;
+mod messages;
 mod render;
 mod suggest;
+mod warning;
 
 use alloc::boxed::Box;
 use alloc::format;
@@ -13,6 +15,7 @@ use core::ops::Range;
 pub use kind::{Category, ErrorKind};
 pub use render::Printable;
 pub use suggest::Suggester;
+pub use warning::{Warning, WarningKind};
 
 use crate::base::fault::Position;
 use crate::span::Span;
@@ -35,6 +38,7 @@ struct Details {
     text: Option<Arc<str>>,
     file: Option<String>,
     row: Option<usize>,
+    formula: Option<String>,
     hint: Option<String>,
     note: Option<String>,
     source: Option<Arc<dyn core::error::Error + Send + Sync>>,
@@ -71,6 +75,11 @@ impl Error {
         self.0.row
     }
 
+    /// The name of the formula that the error is in, if that is one of a system.
+    pub fn formula(&self) -> Option<&str> {
+        self.0.formula.as_deref()
+    }
+
     /// What to write instead, where that can be told.
     pub fn hint(&self) -> Option<&str> {
         self.0.hint.as_deref()
@@ -93,7 +102,17 @@ impl Error {
     pub fn new(kind: ErrorKind) -> Self {
         let hint = kind.default_hint();
         let (span, text, file, note, source) = (None, None, None, None, None);
-        Self(Arc::new(Details { kind, span, text, file, row: None, hint, note, source }))
+        Self(Arc::new(Details {
+            kind,
+            span,
+            text,
+            file,
+            row: None,
+            formula: None,
+            hint,
+            note,
+            source,
+        }))
     }
 
     #[cold]
@@ -140,6 +159,16 @@ impl Error {
 
     pub fn in_file(self, path: impl Into<String>) -> Self {
         self.change(|details| details.file = Some(path.into()))
+    }
+
+    pub fn in_formula(self, name: impl Into<String>) -> Self {
+        self.change(|details| details.formula = Some(name.into()))
+    }
+
+    /// For the field `key`, at the end of `path`, which is none of `keys`.
+    #[cold]
+    pub fn unknown_field(path: &str, key: &str, keys: &mut dyn Iterator<Item = &str>) -> Self {
+        Self::new(ErrorKind::unknown_field(path, Suggester::default().nearest(key, keys)))
     }
 
     pub fn in_row(self, row: usize) -> Self {

@@ -50,10 +50,15 @@ impl Error {
             if let Some(position) = position {
                 write!(f, ":{}:{}", position.line, position.column)?;
             }
-            return write!(f, ": {}", self.kind());
+            f.write_str(": ")?;
+        }
+        if let Some(name) = self.formula() {
+            write!(f, "in `{}`: ", Printable(name))?;
         }
         write!(f, "{}", self.kind())?;
-        position.filter(|_| with_position).map_or(Ok(()), |position| write!(f, " at {position}"))
+        position
+            .filter(|_| with_position && self.0.file.is_none())
+            .map_or(Ok(()), |position| write!(f, " at {position}"))
     }
 
     fn write_details(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -7,7 +7,8 @@ use alloc::vec::Vec;
 
 use super::{Action, Instruction, Operand, Output, Program, Repr};
 use crate::host::Host;
-use crate::ops::{Domain, Op, Word, word_to_int};
+use crate::math::Expansion;
+use crate::ops::{Domain, MOST_OPERANDS, Op, Word, word_to_int};
 use crate::span::Span;
 use crate::{Type, math};
 
@@ -124,6 +125,9 @@ impl Builder {
     /// The operands already have the domain's type.
     #[inline]
     pub fn kernel(&mut self, op: Op, domain: Domain, operands: &[Operand]) -> Operand {
+        if let Some(expansion) = op.row().expansion {
+            return self.expand(expansion, domain, operands);
+        }
         let Some(kernel) = op.row().kernel(domain) else {
             unreachable!("`resolve` only chooses a domain that has a kernel");
         };
@@ -159,6 +163,20 @@ impl Builder {
             self.share(action, Repr::of(result), operands)
         } else {
             self.push(action, Repr::of(result), operands)
+        }
+    }
+
+    fn expand(&mut self, expansion: &Expansion, domain: Domain, operands: &[Operand]) -> Operand {
+        match *expansion {
+            Expansion::Operand(position) => operands[position],
+            Expansion::Number(x) if domain == Domain::Int => Operand::Int(x as i64),
+            Expansion::Number(x) => self.float(x),
+            Expansion::Call(name, parts) => {
+                let parts: Vec<_> =
+                    parts.iter().map(|part| self.expand(part, domain, operands)).collect();
+                let result = self.kernel(Op::with_kernel(name), domain, &parts);
+                if domain == Domain::Int { result } else { self.widen(result) }
+            }
         }
     }
 
@@ -271,7 +289,7 @@ impl Builder {
                 operand == result || matches!(operand, Operand::Float(x) if !x.is_finite())
             });
         if !is_settled {
-            let mut all = [result; 4];
+            let mut all = [result; MOST_OPERANDS + 1];
             all[1..=operands.len()].copy_from_slice(operands);
             self.share(Action::CheckFinite { divides }, Repr::Unit, &all[..=operands.len()]);
         }

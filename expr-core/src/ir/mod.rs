@@ -98,12 +98,12 @@ pub enum Action {
 /// A call to a function of `math` that takes or gives a string or a slice.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Helper {
+    /// Calls the function as its signature says.
+    Text(crate::ops::Helper),
     /// `name(operands…)`, which cannot fault.
     Plain(&'static str),
     /// `name(operands…)?`
     Checked(&'static str),
-    /// `name(&mut budget, operands…)?`
-    Building(&'static str),
     /// `concat(&mut budget, &[operands…])?`
     Concat,
     /// `float_text(style, operand)`
@@ -141,6 +141,7 @@ impl Instruction {
     pub fn can_fault(&self) -> bool {
         match self.action {
             Action::Kernel(..) => self.kernel().is_some_and(|kernel| kernel.function.can_fault()),
+            Action::Helper(Helper::Text(helper)) => helper.function.can_fault(),
             Action::Helper(helper) => !matches!(helper, Helper::Plain(_) | Helper::FloatText(_)),
             Action::CheckFinite { .. } | Action::Host(_) => true,
             _ => false,

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use super::{Item, Lowered, Lowering};
 use crate::ir::{Folding, Operand, Repr};
-use crate::ops::{self, Domain, Op, check_searchable};
+use crate::ops::{self, Domain, Op, check_searchable, helper};
 use crate::types::Types;
 use crate::{Type, Value};
 
@@ -97,9 +97,9 @@ impl Lowering<'_> {
                 return Ok(Item::Scalar(self.checked("slice_at", Repr::Float, &[*slice, index])));
             }
             _ => {
-                return self
-                    .as_text(sequence)
-                    .map(|text| Item::Scalar(self.building("text_at", &[text, index])));
+                return self.as_text(sequence).map(|text| {
+                    Item::Scalar(self.call_helper(helper!(Cut1 text_at), &[text, index]))
+                });
             }
         };
         if let Operand::Int(known) = index
@@ -149,7 +149,7 @@ impl Lowering<'_> {
                 }),
             (.., Type::List) => Err(self.unknown_length()),
             (&Item::Scalar(a), &Item::Scalar(b), Type::String) => {
-                Ok(self.plain("text_equal", Repr::Bool, &[a, b]))
+                Ok(self.call_helper(helper!(Test text_equal), &[a, b]))
             }
             (&Item::Scalar(a), &Item::Scalar(b), Type::Bool)
                 if self.builder.repr(b) == Repr::Bool =>
@@ -195,7 +195,7 @@ impl Lowering<'_> {
             }
             _ => {
                 let operands = [self.as_text(sequence)?, self.as_text(item)?];
-                self.plain("text_position", Repr::Int, &operands)
+                self.call_helper(helper!(Locate text_position), &operands)
             }
         };
         Ok(if as_bool {

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::{Item, Lowered, Lowering};
 use crate::Type;
 use crate::ir::{Action, Helper, Operand, Repr};
-use crate::ops::{Domain, Op, Typing, resolve};
+use crate::ops::{Domain, Op, Typing, helper, resolve};
 use crate::tree::Kind;
 use crate::types::Types;
 
@@ -117,7 +117,7 @@ impl Lowering<'_> {
 
     #[inline]
     pub(super) fn numeric(&mut self, op: Op, domain: Domain, items: &[Item]) -> Lowered<Operand> {
-        let mut operands = [Operand::Int(0); 3];
+        let mut operands = [Operand::Int(0); crate::ops::MOST_OPERANDS];
         for (operand, item) in operands.iter_mut().zip(items) {
             *operand = match item {
                 Item::Scalar(int) if domain == Domain::Int => *int,
@@ -205,7 +205,7 @@ impl Lowering<'_> {
             _ if !self.rules.conditions().has(value_type) => Err(self.expected(Types::BOOL, item)),
             (_, Type::List) => Ok(Operand::Bool(true)),
             (Item::Scalar(text), Type::String) => {
-                let length = self.plain("text_length", Repr::Int, &[*text]);
+                let length = self.call_helper(helper!(Measure text_length), &[*text]);
                 Ok(self.builder.kernel(Op::Truth, Domain::Int, &[length]))
             }
             _ => self.numeric(

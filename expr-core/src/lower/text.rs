@@ -4,10 +4,19 @@ use alloc::vec::Vec;
 
 use super::{Item, Lowered, Lowering};
 use crate::ir::{Action, Helper, Operand, Repr};
-use crate::ops::{Domain, Op, type_name};
+use crate::ops::{self, Argument, Domain, Op, Typing, helper, type_name};
 
 impl Lowering<'_> {
     pub(super) fn text_operation(&mut self, op: Op, items: &[Item]) -> Lowered<Operand> {
+        if let Typing::Helper(helper) = op.row().typing {
+            let convert = |(item, parameter): (&Item, &Argument)| match parameter {
+                Argument::Text => self.as_text(item),
+                Argument::Position => self.position(item, Op::Position),
+                Argument::Pattern => Err(self.dynamic("a pattern cannot be compiled")),
+            };
+            let operands = items.iter().zip(helper.function.parameters()).map(convert);
+            return operands.collect::<Lowered<Vec<_>>>().map(|all| self.call_helper(helper, &all));
+        }
         Ok(match (op, items) {
             (Op::Add | Op::Concat | Op::ConcatOrMerge | Op::Str, _) => self.join(items, None)?,
             (Op::Join, [list, separator]) | (Op::JoinWith, [separator, list]) => {
@@ -26,31 +35,14 @@ impl Lowering<'_> {
             }
             (Op::Less | Op::LessOrEqual | Op::Greater | Op::GreaterOrEqual, [a, b]) => {
                 let operands = [self.as_text(a)?, self.as_text(b)?];
-                let order = self.plain("text_order", Repr::Int, &operands);
+                let order = self.call_helper(helper!(Locate text_order), &operands);
                 self.builder.kernel(op, Domain::Int, &[order, Operand::Int(0)])
             }
-            (Op::Length | Op::LengthOfAny, [item]) => {
-                self.as_text(item).map(|text| self.plain("text_length", Repr::Int, &[text]))?
-            }
+            (Op::Length | Op::LengthOfAny, [item]) => self
+                .as_text(item)
+                .map(|text| self.call_helper(helper!(Measure text_length), &[text]))?,
             (Op::TypeOf, [item]) => {
                 self.exact_type(item).map(|value_type| self.text_literal(type_name(value_type)))?
-            }
-            (
-                Op::Lower | Op::Upper | Op::Trim | Op::Substring | Op::SubstringFrom,
-                [text, positions @ ..],
-            ) => {
-                let mut operands = alloc::vec![self.as_text(text)?];
-                for position in positions {
-                    operands.push(self.position(position, Op::Position)?);
-                }
-                let name = match op {
-                    Op::Lower => "lower",
-                    Op::Upper => "upper",
-                    Op::Trim => "trim",
-                    Op::Substring => "substring",
-                    _ => "substring_from",
-                };
-                self.building(name, &operands)
             }
             _ => return Err(self.unknown_length()),
         })
@@ -109,8 +101,12 @@ impl Lowering<'_> {
         self.helper(Helper::Checked(name), repr, operands)
     }
 
-    pub(super) fn building(&mut self, name: &'static str, operands: &[Operand]) -> Operand {
-        self.helper(Helper::Building(name), Repr::String, operands)
+    pub(super) fn call_helper(&mut self, helper: ops::Helper, operands: &[Operand]) -> Operand {
+        let repr = match helper.function.result() {
+            crate::Type::String => Repr::String,
+            other => Repr::of(other),
+        };
+        self.helper(Helper::Text(helper), repr, operands)
     }
 
     fn helper(&mut self, helper: Helper, repr: Repr, operands: &[Operand]) -> Operand {

@@ -73,11 +73,18 @@ pub fn apply(op: Op, operands: &[Value], evaluation: &mut Evaluation) -> Result<
             })?
         }
         (Typing::Fold { .. }, _) => fold(op, operands, rules)?,
+        (Typing::Statistic(statistic), _) => {
+            let items = if let [Value::List(items)] = operands { items } else { operands };
+            resolve(op, rules, items.iter().map(Value::type_of))?;
+            let number = |index: usize| items[index].coerce_to_float().unwrap_or(f64::NAN);
+            Value::Float((statistic.function)(items.len(), &number)?)
+        }
         (Typing::Condition, [operand]) => {
             Value::Bool(evaluation.truth(operand)? == (op == Op::Truth))
         }
         _ => match (resolve(op, rules, operands.iter().map(Value::type_of))?.domain, row.typing) {
             (Domain::General, Typing::General { function, .. }) => function(operands, evaluation)?,
+            (_, Typing::Helper(helper)) => collections::call(helper, operands, evaluation)?,
             (Domain::General, Typing::AddOrJoin) => collections::concat(operands, evaluation)?,
             (Domain::General, Typing::Equality) => Value::Bool(
                 collections::equal(&operands[0], &operands[1], evaluation)? == (op == Op::Equal),
@@ -99,7 +106,7 @@ fn call_kernel(
     operands: &[Value],
     rules: Rules,
 ) -> Result<Value, FaultKind> {
-    let mut words: [Word; 3] = [0.0; 3];
+    let mut words: [Word; super::MOST_OPERANDS] = [0.0; super::MOST_OPERANDS];
     for (word, operand) in words.iter_mut().zip(operands) {
         *word = match *operand {
             Value::Int(n) if domain == Domain::Int => int_to_word(n),

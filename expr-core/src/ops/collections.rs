@@ -206,25 +206,49 @@ pub fn length(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
     }))
 }
 
-pub fn substring(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    let budget = &mut evaluation.budget;
-    let (text, from) = (text(&operands[0], budget)?, position(&operands[1])?);
-    Ok(match operands.get(2) {
-        Some(to) => math::substring(budget, text, from, position(to)?)?.into(),
-        None => math::substring_from(budget, text, from)?.into(),
+pub fn call(helper: super::Helper, operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
+    use super::TextFunction as Function;
+    let (budget, mut texts) = (&mut evaluation.budget, [""; 3]);
+    for (slot, operand) in texts.iter_mut().zip(operands) {
+        *slot = text(operand, budget)?;
+    }
+    let [a, b, c] = texts;
+    Ok(match helper.function {
+        Function::Measure(function) => function(a).into(),
+        Function::Parse(function) => function(a)?.into(),
+        Function::Test(function) => function(a, b).into(),
+        Function::Locate(function) => function(a, b).into(),
+        Function::Build1(function) => function(budget, a)?.into(),
+        Function::Build3(function) => function(budget, a, b, c)?.into(),
+        Function::Cut1(function) => function(budget, a, position(&operands[1])?)?.into(),
+        Function::Cut2(function) => {
+            function(budget, a, position(&operands[1])?, position(&operands[2])?)?.into()
+        }
+        Function::Search(function) => {
+            budget.pattern(b).and_then(|b| function(budget, a, &b))?.into()
+        }
+        Function::Rewrite(function) => {
+            budget.pattern(b).and_then(|b| function(budget, a, &b, c))?.into()
+        }
     })
 }
 
-macro_rules! text_to_text {
-    ($($name:ident)*) => {$(
-        pub fn $name(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-            let text = text(&operands[0], &mut evaluation.budget)?;
-            Ok(math::$name(&mut evaluation.budget, text)?.into())
-        }
-    )*};
+pub fn is_present(operands: &[Value], _: &mut Evaluation) -> Outcome {
+    Ok(Value::Bool(operands[0] != Value::Empty))
 }
 
-text_to_text!(lower upper trim);
+/// Until the evaluation of records and ranges lands.
+pub fn pending(operands: &[Value], _: &mut Evaluation) -> Outcome {
+    let found = operands.first().map_or(Type::Empty, Value::type_of);
+    Err(Mismatch { operand: 0, expected: Types::NONE, found }.into())
+}
+pub use self::pending as record;
+pub use self::pending as field;
+pub use self::pending as keys;
+pub use self::pending as values;
+pub use self::pending as range;
+pub use self::pending as sort;
+pub use self::pending as split;
 
 pub fn concat(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
     Ok(write_all(operands, "", evaluation)?.into())

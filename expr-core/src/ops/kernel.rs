@@ -7,6 +7,9 @@ use crate::math::{Checked, bool_to_float};
 /// its bits.
 pub type Word = f64;
 
+/// The most operands of a kernel. The table does not compile with a row that has more.
+pub const MOST_OPERANDS: usize = 6;
+
 #[inline]
 pub fn int_to_word(n: i64) -> Word {
     f64::from_bits(n as u64)
@@ -29,7 +32,8 @@ pub enum Function {
     Float0(fn() -> f64),
     Float1(fn(f64) -> f64),
     Float2(fn(f64, f64) -> f64),
-    Float3(fn(f64, f64, f64) -> f64),
+    /// With its number of operands. It has an expansion, so only the interpreter calls it.
+    Floats(u8, fn(&[f64]) -> f64),
     CheckedFloat1(fn(f64) -> Checked<f64>),
     CheckedFloat2(fn(f64, f64) -> Checked<f64>),
     FloatTest1(fn(f64) -> bool),
@@ -55,7 +59,8 @@ impl Function {
             | Self::Int1(_)
             | Self::CheckedInt1(_)
             | Self::IntTest1(_) => 1,
-            Self::Float3(_) | Self::Int3(_) => 3,
+            Self::Int3(_) => 3,
+            Self::Floats(count, _) => count as usize,
             _ => 2,
         }
     }
@@ -66,7 +71,7 @@ impl Function {
             Self::Float0(_)
             | Self::Float1(_)
             | Self::Float2(_)
-            | Self::Float3(_)
+            | Self::Floats(..)
             | Self::CheckedFloat1(_)
             | Self::CheckedFloat2(_) => Type::Float,
             Self::FloatTest1(_) | Self::FloatTest2(_) | Self::IntTest1(_) | Self::IntTest2(_) => {
@@ -91,13 +96,15 @@ impl Function {
     /// Calls the function on as many of the words as it takes.
     #[inline]
     #[allow(clippy::many_single_char_names, reason = "three words, read as floats and as ints")]
-    pub fn call(self, [a, b, c]: [Word; 3]) -> Checked<Word> {
+    pub fn call(self, words: impl AsRef<[Word]>) -> Checked<Word> {
+        let words = words.as_ref();
+        let [a, b, c] = [0, 1, 2].map(|position| words.get(position).copied().unwrap_or_default());
         let (i, j, k) = (word_to_int(a), word_to_int(b), word_to_int(c));
         Ok(match self {
             Self::Float0(function) => function(),
             Self::Float1(function) => function(a),
             Self::Float2(function) => function(a, b),
-            Self::Float3(function) => function(a, b, c),
+            Self::Floats(_, function) => function(words),
             Self::CheckedFloat1(function) => function(a)?,
             Self::CheckedFloat2(function) => function(a, b)?,
             Self::FloatTest1(function) => bool_to_float(function(a)),

@@ -2,18 +2,22 @@
 
 mod apply;
 mod collections;
+mod helper;
 mod kernel;
 mod rules;
 mod table;
 mod typing;
 
-pub use apply::{Evaluation, Failure, apply};
+pub use apply::*;
 pub use collections::{check_searchable, type_name};
-pub use kernel::{Function, Kernel, Word, int_to_word, word_to_int};
+pub(crate) use helper::helper;
+pub use helper::{Argument, Helper, Statistic, TextFunction};
+pub use kernel::{Function, Kernel, MOST_OPERANDS, Word, int_to_word, word_to_int};
 pub use rules::{Numbers, Rules, Truth};
 pub use table::{FLAT, Op};
 pub use typing::{Domain, Mismatch, Resolved, Typing, resolve};
 
+use crate::math::Expansion;
 use crate::types::Arity;
 
 /// All that is known of an operation.
@@ -26,6 +30,10 @@ pub struct Row {
     pub float: Option<Kernel>,
     /// What computes it when every operand is an int.
     pub int: Option<Kernel>,
+    /// What the optimiser puts in its place, in either domain.
+    pub expansion: Option<&'static Expansion>,
+    /// If its last operand is a lambda, how many parameters that has, apart from an index.
+    pub lambda: Option<u8>,
     /// Whether equal operands always give equal results.
     pub is_pure: bool,
     /// Whether its result is the same with every maths library, so that a macro may fold it.
@@ -40,6 +48,36 @@ pub struct Row {
     /// If the standard dialect lacks it, a formula over `a b c` that gives the same bits there
     /// wherever the operation gives a value.
     pub standard: Option<&'static str>,
+}
+
+impl Op {
+    /// The operation whose float kernel is this function of `math`, for an [`Expansion`].
+    pub fn with_kernel(name: &str) -> Self {
+        let has_it = |op: &&Self| op.row().float.is_some_and(|kernel| kernel.name == name);
+        *Self::ALL.iter().find(has_it).expect("a test expands every row")
+    }
+
+    /// The feature of the crate that it needs, if that is off.
+    pub fn missing_feature(self) -> Option<&'static str> {
+        (!cfg!(feature = "regex") && matches!(self, Self::Matches | Self::RegexReplace))
+            .then_some("regex")
+    }
+
+    /// Whether its first operand is the name of a function.
+    pub fn takes_function(self) -> bool {
+        matches!(self, Self::Define | Self::MapWith | Self::FilterWith | Self::ReduceWith)
+    }
+
+    /// For `sum(xs, f)` and its like, the fold that takes the values of the lambda.
+    pub fn fold_over_lambda(self) -> Option<Self> {
+        Some(match self {
+            Self::SumOver => Self::Sum,
+            Self::MinOver => Self::Min,
+            Self::MaxOver => Self::Max,
+            Self::AverageOver => Self::Average,
+            _ => return None,
+        })
+    }
 }
 
 impl Row {

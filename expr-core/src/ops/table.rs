@@ -1,9 +1,9 @@
 //! The operation table. A new built-in is a row here, a function in `math`, and its name in the
-//! dialects that have it.
+//! dialects that have it. The rows that are formulas are in `math/formulas.rs`.
 
 use super::collections::{self as general, General};
-use super::{Function, Kernel, Row, Typing};
-use crate::math;
+use super::{Function, Helper, Kernel, MOST_OPERANDS, Row, Statistic, Typing, helper};
+use crate::math::{self, with_formulas};
 use crate::types::Arity;
 use crate::types::Types;
 
@@ -13,7 +13,31 @@ macro_rules! kernel {
     };
 }
 
+macro_rules! statistic {
+    ($name:ident) => {{
+        let function = |count, number: &dyn Fn(usize) -> f64| math::$name((0..count).map(number));
+        row(Arity::at_least(1), Typing::Statistic(Statistic { name: stringify!($name), function }))
+    }};
+}
+
+macro_rules! formula {
+    ($name:ident($($parameter:ident),+)) => {{
+        let count = [$(stringify!($parameter)),+].len();
+        assert!(count <= MOST_OPERANDS, "raise `MOST_OPERANDS`");
+        let function = Function::Floats(count as u8, |words| match *words {
+            [$($parameter),+, ..] => math::$name($($parameter),+),
+            _ => f64::NAN,
+        });
+        Row { expansion: Some(&math::expansions::$name), ..float(Kernel { name: stringify!($name), function }) }
+    }};
+}
+
 macro_rules! operations {
+    ({ $(
+        $(#[$doc:meta])* $visibility:vis $formula:ident = $name:ident $parameters:tt $body:tt $(.$column:ident $arguments:tt)*;
+    )* } $($rows:tt)*) => {
+        operations! { $($rows)* $($formula = formula!($name $parameters)$(.$column $arguments)*;)* }
+    };
     ($($(#[$note:meta])* $op:ident = $row:expr;)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Op { $($(#[$note])* $op,)* }
@@ -49,11 +73,12 @@ const POWER_RULE: &[&str] = &[
 const NUMBER: Types = Types::NUMBER;
 const STRING: Types = Types::STRING;
 const LIST: Types = Types::LIST;
+const RECORD: Types = Types::RECORD;
 const ANY: Types = Types::ANY;
 const SEQUENCE: Types = STRING.or(LIST);
 const SCALAR: Types = NUMBER.or(STRING).or(Types::BOOL);
 
-operations! {
+with_formulas! { operations! {
     // Operators.
     Add = float(kernel!(Float2 add)).int(kernel!(CheckedInt2 int_add)).typed(Typing::AddOrJoin).portable()
         .derivative(&["da + db"]);
@@ -95,6 +120,13 @@ operations! {
     Not = row(Arity::exactly(1), Typing::Condition).derivative(FLAT);
     And = row(Arity::at_least(1), Typing::Control).derivative(FLAT);
     Or = row(Arity::at_least(1), Typing::Control).derivative(FLAT);
+    /// A single `&` beside a bit mask, which is no condition.
+    AndOfMask = row(Arity::exactly(2), Typing::Refused);
+    OrOfMask = row(Arity::exactly(2), Typing::Refused);
+    /// The first operand that is not null, or else the last.
+    Coalesce = row(Arity::at_least(2), Typing::Control);
+    /// Whether `Coalesce` would keep its operand.
+    Has = fixed(general::is_present, &[(&[ANY], Types::BOOL)]).derivative(FLAT);
     If = row(Arity::exactly(3), Typing::Control);
     /// Pairs of a condition and a value. In the tree a NaN follows them, for when none holds.
     Ifs = row(Arity::at_least(2), Typing::Control);
@@ -102,6 +134,15 @@ operations! {
     Last = row(Arity::at_least(1), Typing::Control);
     /// Only among the nodes as written: parsing replaces it.
     Derivative = row(Arity::exactly(2), Typing::Control);
+    /// Likewise, as are the next five. This is `&&` where it gives one of its operands.
+    AndOperand = row(Arity::exactly(2), Typing::Control);
+    OrOperand = row(Arity::exactly(2), Typing::Control);
+    /// `f(x) = …`, as the function's name and a lambda.
+    Define = row(Arity::exactly(2), Typing::Control).impure();
+    /// A walk whose first operand is the name of a function.
+    MapWith = row(Arity::exactly(2), Typing::Control).impure();
+    FilterWith = row(Arity::exactly(2), Typing::Control).impure();
+    ReduceWith = row(Arity::exactly(3), Typing::Control).impure();
 
     // Powers.
     Sqrt = float(kernel!(Float1 sqrt)).portable().derivative(&["fixed ? 0.0 : da / (2 * f)", "da / (2 * f)"]);
@@ -148,6 +189,7 @@ operations! {
     /// `Sign`, but 0 for NaN.
     SignOrZero = float(kernel!(Float1 sign_or_zero)).portable().finite()
         .derivative(FLAT).standard("abs(a) > 0 ? sign(a) : 0");
+    Signum = float(kernel!(Float1 signum)).portable().finite().derivative(FLAT);
     Floor = float(kernel!(Float1 floor)).portable().finite().derivative(FLAT);
     Ceil = float(kernel!(Float1 ceil)).portable().finite().derivative(FLAT);
     Trunc = float(kernel!(Float1 trunc)).portable().finite().derivative(FLAT);
@@ -195,8 +237,8 @@ operations! {
     Sum = float(kernel!(Float2 add)).int(kernel!(CheckedInt2 int_add)).folding(Op::Add, Op::Plus, Some(0.0));
     /// The sum, then divided by the count.
     Average = float(kernel!(Float2 add)).folding(Op::Add, Op::Plus, None);
-    Clamp = float(kernel!(Float3 clamp)).int(kernel!(Int3 int_clamp)).portable().finite()
-        .derivative(&["a < min(b, c) ? (b < c ? db : dc) : a > max(b, c) ? (b > c ? db : dc) : da"]);
+    Median = statistic!(median);
+    Stdev = statistic!(stdev);
 
     // Division.
     Modulo = float(kernel!(Float2 modulo)).int(kernel!(CheckedInt2 int_modulo)).portable().dividing()
@@ -247,6 +289,21 @@ operations! {
         .standard("bitor(a, b)");
     NaturalXor = float(kernel!(CheckedFloat2 natural_xor)).portable().finite()
         .standard("bitxor(a, b)");
+    Bit = bits(kernel!(CheckedFloat2 bit), kernel!(CheckedInt2 int_bit));
+    Signed = bits(kernel!(CheckedFloat2 signed), kernel!(CheckedInt2 int_signed));
+    Not8 = unsigned(kernel!(CheckedFloat1 not_8)).standard("255 - a");
+    RotateLeft8 = unsigned(kernel!(CheckedFloat2 rotate_left_8));
+    RotateRight8 = unsigned(kernel!(CheckedFloat2 rotate_right_8));
+    Not16 = unsigned(kernel!(CheckedFloat1 not_16)).standard("65535 - a");
+    RotateLeft16 = unsigned(kernel!(CheckedFloat2 rotate_left_16));
+    RotateRight16 = unsigned(kernel!(CheckedFloat2 rotate_right_16));
+    Not32 = unsigned(kernel!(CheckedFloat1 not_32)).standard("4294967295 - a");
+    RotateLeft32 = unsigned(kernel!(CheckedFloat2 rotate_left_32));
+    RotateRight32 = unsigned(kernel!(CheckedFloat2 rotate_right_32));
+    Not64 = unsigned(kernel!(CheckedFloat1 not_64));
+    RotateLeft64 = unsigned(kernel!(CheckedFloat2 rotate_left_64));
+    RotateRight64 = unsigned(kernel!(CheckedFloat2 rotate_right_64));
+    LargestWhole = float(kernel!(Float0 largest_whole)).finite().derivative(FLAT).standard("9007199254740991");
     IntAnd = ints_only(kernel!(Int2 int_bit_and)).standard("bitand(a, b)");
     IntOr = ints_only(kernel!(Int2 int_bit_or)).standard("bitor(a, b)");
     IntXor = ints_only(kernel!(Int2 int_bit_xor)).standard("bitxor(a, b)");
@@ -264,16 +321,16 @@ operations! {
     Append = variadic(general::append, &[(&[ANY], LIST)]);
     /// Like `List`, but every list gives its items.
     Flatten = variadic(general::flatten, &[(&[ANY], LIST)]);
-    Index = fixed(general::index, &[(&[LIST, NUMBER], ANY), (&[STRING, NUMBER], STRING)]);
+    Index = fixed(general::index, &[(&[LIST, NUMBER], ANY), (&[STRING, NUMBER], STRING), (&[RECORD, STRING], ANY)]);
     TruncatingIndex = fixed(general::truncating_index, &[(&[LIST, NUMBER], ANY), (&[STRING, NUMBER], STRING)])
         .standard("a[trunc(b)]");
     /// What the optimiser puts before a choice among items: the index, if it is below the length.
     BoundedIndex = ints_only(kernel!(CheckedInt2 int_bounded_index));
-    In = fixed(general::is_in, &[(&[ANY, LIST], Types::BOOL), (&[STRING, STRING], Types::BOOL)])
+    In = fixed(general::is_in, &[(&[ANY, LIST], Types::BOOL), (&[STRING, STRING.or(RECORD)], Types::BOOL)])
         .derivative(FLAT);
     InList = fixed(general::is_in, &[(&[ANY, LIST], Types::BOOL)])
         .derivative(FLAT).standard("a in b");
-    Contains = fixed(general::contains, &[(&[LIST, ANY], Types::BOOL), (&[STRING, STRING], Types::BOOL)])
+    Contains = fixed(general::contains, &[(&[LIST, ANY], Types::BOOL), (&[STRING.or(RECORD), STRING], Types::BOOL)])
         .derivative(FLAT);
     ListContains = fixed(general::contains, &[(&[LIST, SCALAR], Types::BOOL)])
         .derivative(FLAT).standard("contains(a, b)");
@@ -283,18 +340,52 @@ operations! {
     /// `IndexOf` with the item first.
     IndexIn = fixed(general::index_in, &[(&[ANY, LIST], Types::INT), (&[STRING, STRING], Types::INT)])
         .derivative(FLAT).standard("index_of(b, a)");
-    Length = fixed(general::length, &[(&[SEQUENCE], Types::INT)]).derivative(FLAT);
+    Length = fixed(general::length, &[(&[SEQUENCE.or(RECORD)], Types::INT)]).derivative(FLAT);
     /// `Length`, where a number or bool counts as its text.
     LengthOfAny = fixed(general::length, &[(&[SCALAR.or(LIST)], Types::INT)]).derivative(FLAT);
     /// What guards a `&[f64]` parameter of a definition: the list, with every item a float.
     FloatList = fixed(general::float_list, &[(&[LIST], LIST)]).derivative(&["da"]);
 
+    /// The ints from the first operand up to the second. It is not built where it is only walked.
+    Range = fixed(general::range, &[(&[NUMBER, NUMBER], LIST)]);
+    Sort = fixed(general::sort, &[(&[LIST], LIST)]);
+
+    // Records.
+    /// Pairs of a key, which is a literal, and its value.
+    Record = variadic(general::record, &[(&[ANY], RECORD)]);
+    /// `record.key`, where the key is a literal.
+    Field = fixed(general::field, &[(&[RECORD, STRING], ANY)]);
+    Keys = fixed(general::keys, &[(&[RECORD], LIST)]);
+    Values = fixed(general::values, &[(&[RECORD], LIST)]);
+
+    // Walks over a list, with a lambda of its items.
+    Map = walk(1);
+    Filter = walk(1);
+    Any = walk(1).derivative(FLAT);
+    All = walk(1).derivative(FLAT);
+    Find = walk(1);
+    Count = walk(1).derivative(FLAT);
+    SortBy = walk(1);
+    SumOver = walk(1);
+    MinOver = walk(1);
+    MaxOver = walk(1);
+    AverageOver = walk(1);
+    /// `[list, start, lambda]`, whose lambda takes the result so far and an item.
+    Reduce = walk(2);
+
     // Text.
-    Substring = fixed(general::substring, &[(&[STRING, NUMBER, NUMBER], STRING)]);
-    SubstringFrom = fixed(general::substring, &[(&[STRING, NUMBER], STRING)]);
-    Lower = fixed(general::lower, &[(&[STRING], STRING)]);
-    Upper = fixed(general::upper, &[(&[STRING], STRING)]);
-    Trim = fixed(general::trim, &[(&[STRING], STRING)]);
+    Substring = text(helper!(Cut2 substring));
+    SubstringFrom = text(helper!(Cut1 substring_from));
+    Lower = text(helper!(Build1 lower));
+    Upper = text(helper!(Build1 upper));
+    Trim = text(helper!(Build1 trim));
+    StartsWith = text(helper!(Test starts_with)).derivative(FLAT);
+    EndsWith = text(helper!(Test ends_with)).derivative(FLAT);
+    Replace = text(helper!(Build3 replace));
+    ParseNumber = text(helper!(Parse parse_number));
+    Matches = text(helper!(Search regex_matches)).derivative(FLAT);
+    RegexReplace = text(helper!(Rewrite regex_replace));
+    Split = fixed(general::split, &[(&[STRING, STRING], LIST)]);
     Concat = variadic(general::concat, &[(&[ANY], STRING)]);
     /// Joins two lists, or else two values as text.
     ConcatOrMerge = fixed(general::concat_or_merge, &[(&[SCALAR, SCALAR], STRING), (&[LIST, LIST], LIST)]);
@@ -305,7 +396,7 @@ operations! {
     /// `Join` with the separator first.
     JoinWith = fixed(general::join_with, &[(&[STRING, LIST], STRING)]).standard("join(b, a)");
     TypeOf = fixed(general::type_of, &[(&[ANY], STRING)]);
-}
+} }
 
 const MIN: Row = float(kernel!(Float2 min)).int(kernel!(Int2 int_min)).portable().finite();
 const MAX: Row = float(kernel!(Float2 max)).int(kernel!(Int2 int_max)).portable().finite();
@@ -317,6 +408,8 @@ const fn row(arity: Arity, typing: Typing) -> Row {
         typing,
         float: None,
         int: None,
+        expansion: None,
+        lambda: None,
         is_pure,
         is_portable,
         stays_finite,
@@ -336,6 +429,21 @@ const fn ints_only(kernel: Kernel) -> Row {
 
 const fn bits(on_floats: Kernel, on_ints: Kernel) -> Row {
     float(on_floats).int(on_ints).portable().finite()
+}
+
+const fn unsigned(kernel: Kernel) -> Row {
+    float(kernel).portable().finite()
+}
+
+const fn text(helper: Helper) -> Row {
+    row(Arity::exactly(helper.function.parameters().len()), Typing::Helper(helper))
+}
+
+const fn walk(parameters: u8) -> Row {
+    Row {
+        lambda: Some(parameters),
+        ..row(Arity::exactly(parameters as usize + 1), Typing::Control)
+    }
 }
 
 const fn order(on_floats: Kernel, on_ints: Kernel) -> Row {

@@ -2,8 +2,8 @@
 //! values, and the checker and the optimiser ask it of types, so they cannot disagree.
 
 use super::collections::General;
+use super::{Argument, Helper, Op, Row, Statistic};
 use super::{Numbers, Rules, Truth};
-use super::{Op, Row};
 use crate::types::Types;
 use crate::{Error, ErrorKind, Type};
 
@@ -28,6 +28,12 @@ pub enum Typing {
         empty: Option<f64>,
         keeps_winner: bool,
     },
+    /// Any number of numbers, or one list of them, made into a float.
+    Statistic(Statistic),
+    /// The types of the helper's parameters.
+    Helper(Helper),
+    /// Nothing: the operation stands for text that is a type error wherever it is used.
+    Refused,
     /// The passes handle these themselves, since not every operand need run.
     Control,
     /// The first signature that fits: parameters, of which the last repeats, and result.
@@ -67,13 +73,15 @@ impl Mismatch {
         let error = Error::new(ErrorKind::wrong_type(self.expected, self.found));
         if self.found == Type::String && self.expected.meets(Types::NUMBER) {
             error.with_hint("strings never turn into numbers")
+        } else if self.found == Type::Empty {
+            error.with_hint("give it a default with `??`, as in `(name ?? 0)`")
         } else {
             error
         }
     }
 }
 
-/// For a `Fold`, `operands` are the items: the caller opens a single list first.
+/// For a `Fold` or a `Statistic`, `operands` are the items: the caller opens a single list first.
 #[inline]
 pub fn resolve(
     op: Op,
@@ -106,13 +114,30 @@ pub fn resolve(
             let comparable = rules.comparable_with(a);
             if comparable.has(b) && rules.numbers().has(a) {
                 numbers(row, rules, operands)
-            } else if comparable.has(b) || rules.compares_across_types {
+            } else if comparable.has(b)
+                || rules.compares_across_types
+                || [a, b].contains(&Type::Empty)
+            {
                 Ok(general(Types::BOOL))
             } else {
                 Err(Mismatch { operand: 1, expected: shown(comparable), found: b })
             }
         }
         Typing::Condition => expect(operands, |_| rules.conditions()).map(|_| general(Types::BOOL)),
+        Typing::Statistic(_) => {
+            expect(operands, |_| rules.numbers()).map(|_| general(Types::FLOAT))
+        }
+        Typing::Helper(Helper { function, .. }) => {
+            let accepted = |index: usize| match function.parameters()[index] {
+                Argument::Position => rules.positions(),
+                Argument::Text | Argument::Pattern => Types::STRING,
+            };
+            expect(operands, accepted).map(|_| general(Types::of(function.result())))
+        }
+        Typing::Refused => {
+            let found = operands.clone().next().unwrap_or(Type::Empty);
+            Err(Mismatch { operand: 0, expected: Types::NONE, found })
+        }
         Typing::Control => Ok(general(Types::ANY)),
         Typing::General { signatures, .. } => overloads(signatures, rules, &operands).map(general),
     }
@@ -139,9 +164,7 @@ fn overloads(
     let mut furthest = Mismatch { operand: 0, expected: Types::NONE, found: Type::Empty };
     for &(parameters, result) in signatures {
         let accepted = |index: usize| match parameters[index.min(parameters.len() - 1)] {
-            // A number here is a position.
-            Types::NUMBER if rules.numbers == Numbers::Typed => Types::INT,
-            Types::NUMBER => rules.numbers(),
+            Types::NUMBER => rules.positions(),
             other => other,
         };
         match expect(operands.clone(), accepted) {
@@ -182,6 +205,12 @@ impl Rules {
     #[inline]
     pub fn numbers(self) -> Types {
         if self.truth == Truth::BoolsOnly { Types::NUMBER } else { Types::NUMBER | Types::BOOL }
+    }
+
+    /// What can be a position in a list or a string.
+    #[inline]
+    pub fn positions(self) -> Types {
+        if self.numbers == Numbers::Typed { Types::INT } else { self.numbers() }
     }
 
     /// What can be true or false.

@@ -2,6 +2,7 @@
 
 mod readings;
 
+use crate::dialect::Switch;
 use crate::span::Span;
 use crate::text::truncated;
 use crate::tree::{Grammar, Tree};
@@ -15,7 +16,13 @@ impl Grammar {
         let mut tree = Tree::new(source, self);
         syntax::parse(self, source, &mut tree)
             .map_err(|error| readings::note_other_readings(self, source, error).in_text(source))?;
-        algebra::expand(&mut tree).map_err(|error| error.in_text(source))?;
+        (algebra::expand(&mut tree).and_then(|()| syntax::compile_patterns(&mut tree)))
+            .map_err(|error| error.in_text(source))?;
+        if self.dialect.is_on(Switch::DenyWarnings)
+            && let Some(warning) = syntax::warnings(&tree, &|_| None).into_iter().next()
+        {
+            return Err(warning.into());
+        }
         Ok(tree)
     }
 

@@ -17,7 +17,7 @@ pub fn note_other_readings(grammar: &Grammar, source: &str, error: Error) -> Err
     const LONGEST: usize = 8192;
     if error.category() != Category::Syntax
         // Another reading of a percentage would be a remainder, which is no help.
-        || matches!(error.kind(), ErrorKind::EmptyFormula | ErrorKind::PercentSign)
+        || matches!(error.kind(), ErrorKind::EmptyFormula | ErrorKind::PercentSign | ErrorKind::AmbiguousDefault)
         || source.len() > LONGEST
     {
         return error;
@@ -28,7 +28,7 @@ pub fn note_other_readings(grammar: &Grammar, source: &str, error: Error) -> Err
         let has_odd_name = |tree: &Tree| {
             let mut characters =
                 (0..tree.names.len() as u32).flat_map(|name| tree.name(name).chars());
-            characters.any(|c| !unicode_ident::is_xid_continue(c) && !matches!(c, '.' | ':'))
+            characters.any(|c| !unicode_ident::is_xid_continue(c) && c != '.')
         };
         let is_lenient = dialect.table().free_names && !own.table().free_names;
         let other = Grammar { dialect, ..grammar.clone() };
@@ -37,8 +37,12 @@ pub fn note_other_readings(grammar: &Grammar, source: &str, error: Error) -> Err
             && !(is_lenient && has_odd_name(&tree))
             && is_plausible(&tree)
     };
+    let may_multiply = *error.kind() != ErrorKind::MissingOperator
+        || error.hint().is_some_and(|hint| hint.contains('*'));
     let switches = [Switch::DecimalComma, Switch::Semicolons, Switch::ImplicitMultiplication];
     let options: Vec<String> = (switches.into_iter())
+        // A word that is no likely factor would become one.
+        .filter(|&switch| switch != Switch::ImplicitMultiplication || may_multiply)
         .filter(|&switch| parses(own.set(switch, !own.is_on(switch))))
         .map(|switch| {
             format!(
@@ -50,6 +54,9 @@ pub fn note_other_readings(grammar: &Grammar, source: &str, error: Error) -> Err
         .collect();
     if !options.is_empty() {
         return error.with_note(format!("this would parse {}", options.join(" or ")));
+    }
+    if !may_multiply {
+        return error;
     }
     let others = Dialect::PRESETS.into_iter().filter(|other| other.name() != own.name());
     match dialect_names(others.filter(|other| parses(other.late_functions(false)))) {

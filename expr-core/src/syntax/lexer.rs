@@ -18,6 +18,7 @@ pub struct Lexer<'a> {
     line_comments: bool,
     block_comments: bool,
     free_names: bool,
+    dialect: Dialect,
 }
 
 impl<'a> Lexer<'a> {
@@ -35,6 +36,7 @@ impl<'a> Lexer<'a> {
             line_comments,
             block_comments,
             free_names,
+            dialect,
         }
     }
 
@@ -64,7 +66,8 @@ impl<'a> Lexer<'a> {
                 }
                 (TokenKind::Symbol(symbol), 1)
             }
-            [b'0'..=b'9', ..] => number::scan_short(rest, self.point)?,
+            [b',', ..] if self.point == b'.' => (TokenKind::Symbol(Symbol::Comma), 1),
+            [b'0'..=b'9', ..] => number::scan_short(rest, self.point, self.table.si_suffixes)?,
             [b'a'..=b'z' | b'A'..=b'Z', ..] => {
                 let length = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
                 let (word, after) = rest.split_at(length);
@@ -105,7 +108,7 @@ impl<'a> Lexer<'a> {
                     self.at = self.end_of_block_comment(start)?;
                     continue;
                 }
-                _ => match symbol(rest) {
+                _ => match self.own_symbol(start).or_else(|| symbol(rest)) {
                     Some(symbol) => (TokenKind::Symbol(symbol), symbol.text().len()),
                     None => match self.uncommon(start)? {
                         Some(found) => found,
@@ -116,6 +119,29 @@ impl<'a> Lexer<'a> {
             self.at += length;
             return Ok(Token { kind, span: Span::new(start, self.at) });
         }
+    }
+
+    /// A symbol that only some dialects have, or that this one reads as another.
+    #[inline]
+    fn own_symbol(&self, start: usize) -> Option<Symbol> {
+        let &Table { has_data, loose_punctuation, .. } = self.table;
+        Some(match self.source.as_bytes()[start..] {
+            [b'{', ..] if has_data => Symbol::OpenCurly,
+            [b'}', ..] if has_data => Symbol::CloseCurly,
+            [b'=', b'>', ..] if has_data => Symbol::Arrow,
+            [b'?', b'?', ..] if has_data => Symbol::QuestionQuestion,
+            [b'.', ..]
+                if has_data
+                    && self.source[start + 1..]
+                        .starts_with(|c| is_xid_start(c) || matches!(c, '_' | '`')) =>
+            {
+                Symbol::Dot
+            }
+            [b'~', ..] if self.dialect.prefix(Symbol::Tilde).is_some() => Symbol::Tilde,
+            [b'[', ..] if loose_punctuation => Symbol::OpenRound,
+            [b']', ..] if loose_punctuation => Symbol::CloseRound,
+            _ => return None,
+        })
     }
 
     fn end_of_block_comment(&self, start: usize) -> Result<usize, Error> {
@@ -167,7 +193,8 @@ impl<'a> Lexer<'a> {
                 [b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_', ..] => 1,
                 [b'.', ..] if self.name_character(end + 1).is_some() => 1,
                 [b':', b':', ..]
-                    if self.table.double_colon_in_names
+                    if (self.table.double_colon_in_names
+                        || self.dialect.is_on(Switch::RustPaths))
                         && self.name_character(end + 2).is_some() =>
                 {
                     2

@@ -16,6 +16,7 @@ pub fn unclosed(opening: &'static str, start: usize) -> Error {
     let closing = match opening {
         "(" => "`)`",
         "[" => "`]`",
+        "{" => "`}`",
         "/*" => "`*/`",
         _ => "quote",
     };
@@ -33,6 +34,9 @@ pub fn unexpected_character(character: char, start: usize, point: u8) -> Error {
         '.' => "a number needs a digit beside its point",
         '‘' | '’' | '“' | '”' | '„' => "write straight quotes",
         '{' | '}' => "write round brackets",
+        '~' => {
+            "write `bitnot(…)` or set the `bitwise` option; a name that holds it needs back-quotes"
+        }
         '√' => "write `sqrt(…)`",
         '°' => "write `radians(…)`",
         '$' | '€' | '£' | '¥' => "leave out the currency sign",
@@ -92,7 +96,7 @@ pub fn missing_value(source: &str, previous: Token, token: Token) -> Error {
         }
         (
             TokenKind::Symbol(Symbol::Comma),
-            TokenKind::Symbol(Symbol::CloseRound | Symbol::CloseSquare),
+            TokenKind::Symbol(Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly),
         ) => error.with_hint("remove the comma before this"),
         (_, TokenKind::Symbol(Symbol::In | Symbol::Let)) => {
             error.with_hint("this is a keyword; a variable of that name needs back-quotes")
@@ -107,20 +111,65 @@ pub fn missing_operator(source: &str, left: Span, token: Token, dialect: Dialect
     let (before, after) =
         (&source[..token.span.start as usize], &source[token.span.end as usize..]);
     let (left, right) = (&source[left.range()], &source[token.span.range()]);
+    let error = Error::new(ErrorKind::MissingOperator).at(token.span);
     let hint = if dialect.is_on(Switch::DecimalComma) && left.ends_with(',') {
         "`,` is the decimal point here: separate arguments with `;`".into()
+    } else if let Some(hint) = foreign_spelling(left, right, dialect) {
+        return error.with_hint(hint);
     } else if let Some(function) = function_used_as_operator(right, after, dialect) {
         format!("this is not an operator: write `{function}(a, b)`")
     } else if let Some((function, power)) = power_of_function(before, dialect)
         && right == "("
     {
         format!("put the power after the call: `{function}(…)^{power}`")
+    } else if !may_multiply(left, token, right, after, dialect) {
+        return error;
     } else if token.kind == TokenKind::Name && left.len() + right.len() < 24 {
         format!("to multiply, write `{} * {}`", Printable(left), Printable(right))
     } else {
         String::from("put `*` or another operator before this")
     };
-    Error::new(ErrorKind::MissingOperator).at(token.span).with_hint(hint)
+    error.with_hint(hint)
+}
+
+/// No string is a factor, and a word between two values is more likely an operator that we lack.
+fn may_multiply(left: &str, token: Token, right: &str, after: &str, dialect: Dialect) -> bool {
+    let value_follows =
+        super::Lexer::new(after, dialect).next_token().is_ok_and(|next| next.is_atom());
+    let is_spaced_word = token.kind == TokenKind::Name && right.chars().nth(1).is_some();
+    token.kind != TokenKind::String
+        && !left.ends_with(['"', '\''])
+        && !(is_spaced_word && value_follows && dialect.built_in(right).is_none())
+}
+
+/// What to write for a word of Rust, SQL or a spreadsheet that follows a value.
+fn foreign_spelling(left: &str, word: &str, dialect: Dialect) -> Option<&'static str> {
+    let has = |function| dialect.built_in(function).is_some();
+    let is_rust_type = word
+        .trim_start_matches('_')
+        .strip_prefix(['f', 'i', 'u'])
+        .is_some_and(|bits| matches!(bits, "8" | "16" | "32" | "64" | "128" | "size"));
+    let word = if left.eq_ignore_ascii_case("if") { left } else { word.trim_start_matches('_') };
+    Some(match &*word.to_ascii_lowercase() {
+        "if" | "then" | "else" if dialect.infix(Symbol::Question).is_some() => {
+            "write `condition ? a : b`"
+        }
+        "if" | "then" | "else" if has("if") => "write `if(condition, a, b)`",
+        "if" | "then" | "else" => "this dialect has no conditional",
+        "between" => "write two comparisons, as in `a >= low && a <= high`",
+        "as" if has("float") => "to convert a number, write `float(n)` or `int(x)`",
+        "as" => "leave out the conversion",
+        "like" | "ilike" if has("starts_with") => {
+            "write `starts_with(s, 'a')`, `ends_with(s, 'a')` or `contains(s, 'a')`"
+        }
+        "is" if dialect.table().has_data => "write `==` or `!=`, as in `a == null`",
+        "and" if dialect.infix(Symbol::AmpAmp).is_some() && !has("and") => "write `&&`",
+        "or" if dialect.infix(Symbol::PipePipe).is_some() && !has("or") => "write `||`",
+        _ if is_rust_type && left.ends_with(|last: char| last.is_ascii_digit() || last == '.') => {
+            "a number takes no type here: leave it out"
+        }
+        _ => return None,
+    })
 }
 
 /// For the `mod` of `5 mod 3`, or the `xor` of `1 xor 2`.
@@ -149,12 +198,64 @@ fn power_of_function(text: &str, dialect: Dialect) -> Option<(&str, char)> {
 /// `token` stands where an operator should.
 #[cold]
 pub fn not_an_operator(source: &str, token: Token) -> Error {
+    if token.is(Symbol::Arrow) {
+        return misplaced_lambda(token.span);
+    }
     let error = unexpected(source, token, "an operator");
+    if source[token.span.start as usize..].starts_with("::") {
+        return error
+            .with_hint("a Rust path works only in a macro; at run time, supply a variable");
+    }
     let next_word = source[token.span.end as usize..].split_whitespace().next();
     if token.is(Symbol::Not) && next_word.is_some_and(|word| word.eq_ignore_ascii_case("in")) {
         return error.with_hint("write `not (item in list)`");
     }
     error
+}
+
+#[cold]
+pub fn misplaced_lambda(arrow: Span) -> Error {
+    Error::new(ErrorKind::MisplacedLambda).at(arrow).with_hint(
+        "to compare, write `>=`; a lambda is the last argument of `map`, `any` and their like",
+    )
+}
+
+/// The error, still without its span, for a call whose lambda is absent or has other parameters.
+#[cold]
+pub fn needs_lambda(function: &str, parameters: u8) -> Error {
+    let (count, call) = match parameters {
+        1 => ("one parameter", "list, item => …"),
+        _ => ("two parameters", "list, start, (so_far, item) => …"),
+    };
+    Error::new(ErrorKind::unsupported(format!("`{function}` takes a lambda of {count} last")))
+        .with_hint(format!("write `{function}({call})`"))
+}
+
+#[cold]
+pub fn ambiguous_default(operator: Span) -> Error {
+    Error::new(ErrorKind::AmbiguousDefault)
+        .at(operator)
+        .with_hint("put brackets around one of them, as in `(a ?? 0) + 1`")
+}
+
+/// For the `sqrt` of `(x + 1).sqrt()`.
+#[cold]
+pub fn method_call(name: &str, span: Span, grammar: &Grammar) -> Error {
+    let error =
+        Error::new(ErrorKind::UnexpectedToken { found: format!(".{name}("), expected: "a field" });
+    let function = match name {
+        "powi" | "powf" => "pow",
+        "to_lowercase" => "lower",
+        "to_uppercase" => "upper",
+        _ => name,
+    };
+    error.at(span).with_hint(match grammar.function(function) {
+        Some(_) => format!(
+            "there are no methods: write `{}(…)`, with the value first",
+            Printable(function)
+        ),
+        None => "there are no methods".into(),
+    })
 }
 
 #[cold]
@@ -207,8 +308,31 @@ pub fn unknown_function(
     let suggestion = suggester.nearest(name, others.iter().copied().chain(functions));
     let error = Error::new(ErrorKind::unknown_function(name, suggestion));
     // A built-in of this dialect that is unknown has been removed on purpose.
-    if grammar.dialect.built_in(name).is_some() {
-        return error;
+    if let Some(first) = grammar.dialect.built_in(name) {
+        let entry = &grammar.dialect.table().functions[usize::from(first)];
+        return match (
+            grammar.yielding_built_in(name),
+            entry.op.missing_feature(),
+            entry.op.row().lambda,
+        ) {
+            (None, ..) => error,
+            (_, Some(feature), _) => {
+                error.with_hint(format!("{}", ErrorKind::MissingFeature { feature }))
+            }
+            (.., Some(parameters)) => {
+                error.with_hint(needs_lambda(name, parameters).hint().unwrap_or_default())
+            }
+            _ if entry.op.takes_function() => {
+                error.with_hint("the built-in takes the name of a function first")
+            }
+            _ => error.with_hint("the built-in takes another number of arguments"),
+        };
+    }
+    if let Some((_, method)) = name.rsplit_once('.')
+        && grammar.function(method).is_some()
+    {
+        return error
+            .with_hint(method_call(method, Span::default(), grammar).hint().unwrap_or_default());
     }
     let others = Dialect::PRESETS.into_iter().filter(|other| other.built_in(name).is_some());
     match dialect_names(others) {

@@ -1,17 +1,23 @@
 //! Text to tree: `lexer` cuts tokens, `parser` arranges them, and `mistakes` words what is wrong.
+//! `desugar` and `patterns` finish the tree, and `warnings` looks for likely mistakes in it.
 
+mod desugar;
 mod lexer;
 mod mistakes;
 mod number;
 mod parser;
+mod patterns;
 mod string;
 mod token;
+mod warnings;
 
 pub use mistakes::{unknown_late_function, unknown_variable};
+pub use warnings::{warnings, warnings_in};
 pub(crate) use {
     lexer::Lexer,
     mistakes::{dialect_names, unexpected},
     parser::{binding, parse},
+    patterns::compile_patterns,
     token::{Token, TokenKind},
 };
 

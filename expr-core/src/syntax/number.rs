@@ -26,6 +26,7 @@ pub fn scan(
     };
 
     let radix = match bytes {
+        _ if table.si_suffixes => 10,
         [b'0', b'x' | b'X', digit, ..] if digit.is_ascii_hexdigit() => 16,
         [b'0', b'x' | b'X', mark, digit, ..]
             if table.hex_floats && *mark == point && digit.is_ascii_hexdigit() =>
@@ -41,6 +42,13 @@ pub fn scan(
         let whole_end = end;
         if bytes.get(end) == Some(&point) {
             end = digits(end + 1, 10);
+        }
+        if let Some((suffix, exponent)) =
+            si_suffix(&source[start + end..]).filter(|_| table.si_suffixes)
+        {
+            // As an exponent, it is rounded with the digits: `1.005k` is 1005.
+            let text = alloc::format!("{}e{exponent}", &source[start..start + end]);
+            return Ok((decimal(&text, false), end + suffix.len_utf8()));
         }
         match bytes[end..] {
             [b'e' | b'E', b'0'..=b'9', ..] => end = digits(end + 1, 10),
@@ -64,10 +72,31 @@ pub fn scan(
     }
 }
 
+/// The suffix that the text starts with, if it does not go on as a name, and its power of ten.
+fn si_suffix(text: &str) -> Option<(char, i8)> {
+    let mut characters = text.chars();
+    let suffix = characters.next()?;
+    let exponent = match suffix {
+        'p' => -12,
+        'n' => -9,
+        'u' | 'µ' | 'μ' => -6,
+        'm' => -3,
+        'k' | 'K' => 3,
+        'M' => 6,
+        'G' => 9,
+        'T' => 12,
+        _ => return None,
+    };
+    characters
+        .next()
+        .is_none_or(|next| !next.is_alphanumeric() && next != '_')
+        .then_some((suffix, exponent))
+}
+
 /// Reads a number of at most 15 digits that has no exponent, base or separator. The digits and the
 /// power of ten are then exact as floats, so their quotient is correctly rounded.
 #[inline]
-pub fn scan_short(bytes: &[u8], point: u8) -> Option<(TokenKind, usize)> {
+pub fn scan_short(bytes: &[u8], point: u8, si_suffixes: bool) -> Option<(TokenKind, usize)> {
     const POWERS_OF_TEN: [f64; 16] =
         [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
     let (mut digits, mut length, mut point_end) = (0_i64, 0, None);
@@ -81,6 +110,7 @@ pub fn scan_short(bytes: &[u8], point: u8) -> Option<(TokenKind, usize)> {
             _ if byte == point || byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'_' => {
                 return None;
             }
+            0x80.. if si_suffixes => return None,
             _ => break,
         }
         length += 1;

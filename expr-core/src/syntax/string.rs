@@ -39,6 +39,27 @@ pub fn unescape(source: &str, literal: Span, javascript: bool) -> Result<String,
     Ok(text + rest)
 }
 
+/// Where the byte at `offset` of the text that a string literal stands for is in the source.
+pub fn source_offset(
+    source: &str,
+    literal: Span,
+    offset: usize,
+    javascript: bool,
+) -> Option<usize> {
+    let mut rest =
+        source[..literal.end as usize][literal.start as usize..].strip_prefix(['"', '\''])?;
+    let mut passed = 0;
+    while passed < offset {
+        let (character, length) = match rest.strip_prefix('\\') {
+            Some(escape) => read_escape(escape, javascript)
+                .map(|(character, length)| (character, length + 1))?,
+            None => rest.chars().next().map(|character| (character, character.len_utf8()))?,
+        };
+        (passed, rest) = (passed + character.len_utf8(), &rest[length..]);
+    }
+    Some(literal.end as usize - rest.len())
+}
+
 /// The character of the escape after a backslash, and the escape's length.
 fn read_escape(escape: &str, javascript: bool) -> Option<(char, usize)> {
     let hex =

@@ -29,6 +29,11 @@ impl Token {
         matches!(self.kind, TokenKind::Symbol(found) if found == symbol)
     }
 
+    /// Whether it is a name, bare or in back-quotes.
+    pub fn is_name(&self) -> bool {
+        matches!(self.kind, TokenKind::Name | TokenKind::QuotedName)
+    }
+
     /// Whether it is a name or a literal.
     #[inline]
     pub fn is_atom(&self) -> bool {

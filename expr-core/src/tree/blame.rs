@@ -1,9 +1,9 @@
 //! Errors that point at a node.
 
-use super::Tree;
-use crate::ops::{Failure, Mismatch};
+use super::{Kind, Tree};
+use crate::ops::{Failure, Mismatch, Op};
 use crate::types::Types;
-use crate::{Error, Type};
+use crate::{Error, ErrorKind, Type};
 
 impl Tree {
     /// Points an error at a node of this text.
@@ -23,6 +23,10 @@ impl Tree {
     /// Points at the operand. The error has no text yet, since the checker may make many.
     #[cold]
     pub fn mismatch(&self, at: usize, mismatch: Mismatch) -> Error {
+        if let Kind::Apply { op: op @ (Op::AndOfMask | Op::OrOfMask), .. } = self.nodes[at].kind {
+            let operator = if op == Op::AndOfMask { '&' } else { '|' };
+            return Error::new(ErrorKind::MaskInLogic { operator }).at(self.nodes[at].span);
+        }
         mismatch.to_error().at(self.nodes[self.nodes.child(at, mismatch.operand)].span)
     }
 

@@ -49,14 +49,40 @@ impl Grammar {
             .and_then(|registry| self.bound(&registry.constants, name, built_in.is_some()))
         {
             Some(value) => value.clone(),
-            None => built_in.map(Value::Float),
+            None if name == "null" && self.dialect.table().has_data => Some(Value::Empty),
+            None => built_in.map(Value::Float).or_else(|| self.field_of_constant(name)),
         }
+    }
+
+    /// The value of `limits.top`, where `limits` is a constant that holds a record.
+    fn field_of_constant(&self, path: &str) -> Option<Value> {
+        /// Each prefix is a search, so a path of thousands of parts would take quadratic time.
+        const MOST_PREFIXES: usize = 16;
+        let constants = &self.registry.as_ref()?.constants;
+        let found = path.match_indices('.').take(MOST_PREFIXES).filter_map(|(dot, _)| {
+            let mut keys = path[dot + 1..].split('.');
+            let record = self.bound(constants, &path[..dot], false)?.as_ref()?;
+            keys.try_fold(record, |value, key| value.as_record()?.get(key))
+        });
+        found.last().cloned()
+    }
+
+    /// The first entry of a built-in that [yields](crate::dialect::BuiltIn::yields), unless the
+    /// application has bound or removed its name.
+    pub fn yielding_built_in(&self, name: &str) -> Option<u8> {
+        let Function::BuiltIn(first) = self.function(name)? else { return None };
+        self.yields(first).then_some(first)
+    }
+
+    #[inline]
+    pub(crate) fn yields(&self, entry: u8) -> bool {
+        self.dialect.table().functions[usize::from(entry)].yields
     }
 
     #[inline]
     pub fn function(&self, name: &str) -> Option<Function<'_>> {
         let built_in = self.dialect.built_in(name);
-        match self.function_binding(name, built_in.is_some()) {
+        match self.function_binding(name, built_in.is_some_and(|first| !self.yields(first))) {
             Some(FunctionBinding::Host(host)) => Some(Function::Host(host)),
             Some(FunctionBinding::Defined(definition)) => Some(Function::Defined(definition)),
             Some(FunctionBinding::Late) => Some(Function::Late),
@@ -93,6 +119,8 @@ impl Grammar {
     /// Whether the function may be written `f x`.
     pub(crate) fn can_apply(&self, function: Function<'_>, name: &str) -> bool {
         match (self.dialect.table().application, function) {
+            (Application::Never, _) => false,
+            (_, Function::BuiltIn(first)) if self.yields(first) => false,
             (Application::AnyName, _) => self.arity(function).accepts(1),
             (_, Function::Late) => false,
             (Application::TakingOne, _) => self.arity(function).accepts(1),
@@ -130,7 +158,7 @@ impl Grammar {
             .iter()
             .flat_map(|registry| registry.constants.iter())
             .map(|entry| entry.0);
-        let all = table.constants.iter().map(|entry| entry.0).chain(added);
+        let all = table.constants.iter().map(|entry| entry.0).chain(["null"]).chain(added);
         let reserved = table.reserved.iter().map(|entry| entry.0);
         sorted(all.filter(|name| self.constant(name).is_some()).chain(reserved))
     }

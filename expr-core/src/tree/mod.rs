@@ -6,9 +6,11 @@
 mod blame;
 mod case;
 mod definition;
+mod fallback;
 mod grammar;
 mod nodes;
 mod parameter;
+mod patterns;
 mod registry;
 mod variables;
 
@@ -21,6 +23,7 @@ pub use definition::Definition;
 pub use grammar::{Function, Grammar};
 pub use nodes::Nodes;
 pub use parameter::{Parameter, ParameterType};
+pub use patterns::Patterns;
 pub use registry::{FunctionBinding, Registry};
 
 use crate::host::Host;
@@ -52,6 +55,11 @@ pub enum Kind {
     Let(u32),
     /// `[value]`: assigns to this name. `a += b` is `a = a + b`.
     Assign(u32),
+    /// `[body]`, over `count` locals. It is the last operand of an operation that walks a list.
+    Lambda {
+        first_local: u32,
+        count: u8,
+    },
     Apply {
         op: Op,
         spelling: Spelling,
@@ -88,7 +96,7 @@ impl Kind {
     pub fn child_count(self) -> usize {
         match self {
             Self::Let(_) => 2,
-            Self::Assign(_) => 1,
+            Self::Assign(_) | Self::Lambda { .. } => 1,
             Self::Apply { count, .. } | Self::Call { count, .. } => count as usize,
             _ => 0,
         }
@@ -118,6 +126,10 @@ pub enum Gate {
     Or,
     /// It moves into the local of the `Let` that `skip` leads to.
     Bind,
+    /// Unless it is null it stays and `skip` leads to the parent; otherwise it is dropped.
+    Coalesce,
+    /// The lambda after it runs once for each item, and `skip` leads past that to the parent.
+    Walk,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -131,6 +143,9 @@ pub struct Node {
     pub gate: Gate,
     /// Whether it is made of whole literals with `+ - * %`.
     pub is_whole: bool,
+    /// Whether it is a step of a path under `??` or `has`. It then gives null for a variable, field
+    /// or item that is missing, and for one of null.
+    pub is_optional: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -171,6 +186,10 @@ pub struct Tree {
     pub locals: Vec<Span>,
     pub literals: Vec<Value>,
     pub callees: Vec<Callee>,
+    /// The literals that are patterns, compiled. Any other pattern is compiled when it is used.
+    pub patterns: Patterns,
+    /// The nodes and terms that expanding it has made, for a budget that several trees share.
+    pub work: usize,
     pub dialect: Dialect,
     pub limits: Limits,
     pub registry: Option<Arc<Registry>>,
@@ -191,6 +210,8 @@ impl Tree {
             locals: Vec::new(),
             literals: Vec::new(),
             callees: Vec::new(),
+            patterns: Patterns::default(),
+            work: 0,
             written: None,
             dialect: grammar.dialect,
             limits: grammar.limits,
@@ -271,6 +292,24 @@ impl Tree {
             Callee::Defined(definition) => &definition.name,
             Callee::Late(name) => name,
         }
+    }
+
+    /// Whether the name's constant is the built-in `null`.
+    pub fn is_null(&self, name: u32) -> bool {
+        matches!(self.names[name as usize].constant, Some(Value::Empty))
+            && self.name(name) == "null"
+    }
+
+    /// The text of a node that is a string literal, such as a key.
+    pub fn text_literal(&self, at: usize) -> Option<&str> {
+        let Kind::Literal(index) = self.nodes[at].kind else { return None };
+        self.literals[index as usize].as_str()
+    }
+
+    /// The compiled form of a node that is a literal pattern.
+    pub fn pattern(&self, at: usize) -> Option<&crate::math::Pattern> {
+        let Kind::Literal(index) = self.nodes[at].kind else { return None };
+        self.patterns.get(index as usize)
     }
 
     /// The value of a node that is a literal or a settled constant.

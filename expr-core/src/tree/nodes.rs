@@ -29,7 +29,15 @@ impl Nodes {
     #[inline]
     pub fn push(&mut self, kind: Kind, span: Span) {
         let is_whole = matches!(kind, Kind::Whole(_));
-        self.0.push(Node { kind, span, size: 1, skip: 0, gate: Gate::None, is_whole });
+        self.0.push(Node {
+            kind,
+            span,
+            size: 1,
+            skip: 0,
+            gate: Gate::None,
+            is_whole,
+            is_optional: false,
+        });
         if kind.child_count() > 0 {
             self.adopt_children();
         }
@@ -38,6 +46,18 @@ impl Nodes {
     /// Makes the last node the parent of the subtrees before it.
     fn adopt_children(&mut self) {
         let Some((parent, earlier)) = self.0.split_last_mut() else { return };
+        // Arithmetic is most of what is parsed, and has no gates.
+        if let Kind::Apply { op, count: 2, .. } = parent.kind
+            && op.row().float.is_some()
+            && let [rest @ .., right] = &*earlier
+        {
+            let left = &rest[rest.len() - right.size as usize];
+            parent.size = left.size + right.size + 1;
+            parent.is_whole = left.is_whole && right.is_whole && parent.kind.keeps_wholes();
+            return;
+        }
+        let ends_with_lambda =
+            earlier.last().is_some_and(|last| matches!(last.kind, Kind::Lambda { .. }));
         let (at, kind) = (earlier.len(), parent.kind);
         let mut is_whole = kind.keeps_wholes();
         let count = kind.child_count();
@@ -47,6 +67,8 @@ impl Nodes {
             let child = &mut earlier[start - 1];
             (child.gate, child.skip) = match kind {
                 _ if position + 1 == count => (Gate::None, 0),
+                _ if ends_with_lambda && position + 2 == count => (Gate::Walk, to_parent),
+                Kind::Apply { op: Op::Coalesce, .. } => (Gate::Coalesce, to_parent),
                 Kind::Let(_) => (Gate::Bind, to_parent),
                 Kind::Apply { op: Op::And, .. } => (Gate::And, to_parent),
                 Kind::Apply { op: Op::Or, .. } => (Gate::Or, to_parent),
@@ -61,6 +83,53 @@ impl Nodes {
             start -= child.size as usize;
         }
         (parent.size, parent.is_whole) = ((at - start + 1) as u32, is_whole);
+        match kind {
+            Kind::Apply { op: Op::Has, .. } => self.make_optional(at - 1),
+            Kind::Apply { op: Op::Coalesce, .. } => {
+                let mut end = self.start(at - 1);
+                for _ in 1..count {
+                    self.make_optional(end - 1);
+                    end = self.start(end - 1);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Marks the steps of the path that ends at this node.
+    pub fn make_optional(&mut self, mut at: usize) {
+        while !self.0[at].is_optional {
+            match self.0[at].kind {
+                Kind::Apply { op: Op::Field | Op::Index, .. } => {
+                    self.0[at].is_optional = true;
+                    at = self.child(at, 0);
+                }
+                Kind::Variable { .. } => self.0[at].is_optional = true,
+                _ => return,
+            }
+        }
+    }
+
+    /// Gives a node another kind that has the same children and gates.
+    pub fn replace(&mut self, at: usize, kind: Kind) {
+        self.0[at].kind = kind;
+    }
+
+    /// Exchanges the last two subtrees.
+    pub fn swap_last_two(&mut self) {
+        let second = self.start(self.root());
+        let first = self.start(second - 1);
+        self.0[first..].rotate_left(second - first);
+    }
+
+    /// For a node with [`Gate::Walk`], the locals of the lambda after it.
+    pub fn parameters_after(&self, at: usize) -> core::ops::Range<u32> {
+        match self.0[at + self.0[at].skip as usize].kind {
+            Kind::Lambda { first_local, count } if self.0[at].gate == Gate::Walk => {
+                first_local..first_local + u32::from(count)
+            }
+            _ => 0..0,
+        }
     }
 
     /// Makes ints of the whole constants in the last node's list operands, where a float would

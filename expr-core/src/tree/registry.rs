@@ -25,6 +25,8 @@ pub struct Registry {
     /// `None` removes a built-in constant.
     pub constants: Bindings<Option<Value>>,
     pub functions: Bindings<FunctionBinding>,
+    /// The constants of formula files that load, but are an error where they are used.
+    pub deferred: Bindings<Arc<Definition>>,
 }
 
 /// Names that can be found by their exact spelling or in any case.

@@ -42,7 +42,32 @@ impl Tree {
                 branch_ends.push(at + node.skip as usize);
             }
         }
+        if self.dialect.table().has_trailing_if {
+            self.put_in_order_of_text(&mut reads);
+        }
         reads
+    }
+
+    /// In `a if c else b`, the nodes of `c` come first.
+    fn put_in_order_of_text<'a>(&'a self, reads: &mut [&'a Node]) {
+        let key = |node: &Node| match node.kind {
+            Kind::Variable { name, or_constant } => {
+                Some(2 * name as usize + usize::from(or_constant))
+            }
+            _ => None,
+        };
+        let mut first: Vec<Option<&Node>> = vec![None; 2 * self.names.len()];
+        for node in self.as_written().iter() {
+            if let Some(first) = key(node).map(|key| &mut first[key])
+                && first.is_none_or(|first| node.span.start < first.span.start)
+            {
+                *first = Some(node);
+            }
+        }
+        for read in reads.iter_mut() {
+            *read = key(read).and_then(|key| first[key]).unwrap_or(read);
+        }
+        reads.sort_unstable_by_key(|node| node.span.start);
     }
 
     /// The functions that are called, in order of first appearance.
@@ -72,6 +97,14 @@ impl Tree {
             _ => None,
         });
         assigned.collect()
+    }
+
+    /// The names that are read as constants unless they are supplied, in order of first appearance.
+    pub fn constants(&self) -> impl Iterator<Item = u32> {
+        self.free_reads().into_iter().filter_map(|node| match node.kind {
+            Kind::Variable { name, or_constant: true } => Some(name),
+            _ => None,
+        })
     }
 
     /// The variables in order of first appearance, without the constants.

@@ -34,7 +34,10 @@ impl Plan {
             let operands = program.operands(instruction);
             match instruction.action {
                 Action::If { end_at, .. } => plan.entries[end_at as usize].opening = at as u32,
-                Action::Helper(Helper::Building(_) | Helper::Concat | Helper::SliceJoin(_)) => {
+                Action::Helper(Helper::Text(helper)) => {
+                    plan.builds_strings |= helper.function.takes_budget()
+                }
+                Action::Helper(Helper::Concat | Helper::SliceJoin(_)) => {
                     plan.builds_strings = true;
                 }
                 Action::Phi | Action::Select | Action::Pick if instruction.repr == Repr::Str => {

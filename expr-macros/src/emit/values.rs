@@ -254,9 +254,13 @@ impl Emitter<'_> {
                 let name = word(name);
                 quote!(#math::#name(#list))
             }
-            Helper::Building(name) => {
-                let name = word(name);
-                quote!(#math::#name(&mut #budget, #list))
+            Helper::Text(helper) => {
+                let name = word(helper.name);
+                let budget = helper.function.takes_budget().then(|| quote!(&mut #budget,));
+                let float = self.float_type();
+                let width = (helper.function.result() == expr_core::Type::Float)
+                    .then(|| quote!(::<#float>));
+                quote!(#math::#name #width(#budget #list))
             }
             Helper::Concat => quote!(#math::concat(&mut #budget, &[#list])),
             Helper::FloatText(text_style) => {

@@ -2,30 +2,55 @@
 
 use alloc::string::{String, ToString};
 
-use super::{Checked, Real, TextStyle, text_range, write_float};
-use crate::FaultKind::LimitExceeded;
+use super::{Checked, Pattern, Real, TextStyle, text_range, write_float};
+use crate::FaultKind::{EmptySeparator, LimitExceeded};
 use crate::{Limit, Limits};
 
-/// The bytes that an evaluation may still build and scan.
+/// What an evaluation may still build, scan and walk.
 #[derive(Debug)]
 pub struct Budget {
     built: usize,
     scanned: usize,
+    steps: usize,
+    /// The last pattern that came as data, so that a loop compiles it once.
+    pattern: Option<Pattern>,
 }
 
 impl Budget {
+    #[inline]
     pub const fn new(limits: &Limits) -> Self {
-        Self { built: limits.built_bytes, scanned: limits.scanned_bytes }
+        Self {
+            built: limits.built_bytes,
+            scanned: limits.scanned_bytes,
+            steps: limits.steps,
+            pattern: None,
+        }
     }
 
+    #[inline]
     pub fn build(&mut self, bytes: usize) -> Checked<()> {
         self.built = self.built.checked_sub(bytes).ok_or(LimitExceeded(Limit::BuiltBytes))?;
         Ok(())
     }
 
+    #[inline]
     pub fn scan(&mut self, bytes: usize) -> Checked<()> {
         self.scanned = self.scanned.checked_sub(bytes).ok_or(LimitExceeded(Limit::ScannedBytes))?;
         Ok(())
+    }
+
+    #[inline]
+    pub fn step(&mut self, steps: usize) -> Checked<()> {
+        self.steps = self.steps.checked_sub(steps).ok_or(LimitExceeded(Limit::Steps))?;
+        Ok(())
+    }
+
+    /// Compiles a pattern that is no literal of the formula.
+    pub fn pattern(&mut self, text: &str) -> Checked<Pattern> {
+        self.scan(text.len())?;
+        let known = self.pattern.take().filter(|pattern| pattern.text() == text);
+        self.pattern = Some(known.map_or_else(|| Pattern::new(self, text), Ok)?);
+        self.pattern.clone().ok_or(crate::FaultKind::InvalidPattern)
     }
 
     fn keep(&mut self, text: String) -> Checked<String> {
@@ -54,6 +79,19 @@ pub fn upper(budget: &mut Budget, text: &str) -> Checked<String> {
 
 pub fn trim(budget: &mut Budget, text: &str) -> Checked<String> {
     budget.keep(text.trim().into())
+}
+
+/// Replaces every `from`. An empty one is found before each character, and at the end.
+pub fn replace(budget: &mut Budget, text: &str, from: &str, to: &str) -> Checked<String> {
+    let found = text.matches(from).count();
+    budget
+        .build((text.len() - found * from.len()).saturating_add(found.saturating_mul(to.len())))?;
+    Ok(text.replace(from, to))
+}
+
+/// The parts of the text between its separators.
+pub fn split<'a>(text: &'a str, separator: &'a str) -> Checked<core::str::Split<'a, &'a str>> {
+    if separator.is_empty() { Err(EmptySeparator) } else { Ok(text.split(separator)) }
 }
 
 pub fn substring(budget: &mut Budget, text: &str, from: i64, to: i64) -> Checked<String> {

@@ -96,10 +96,6 @@ const_functions! {
         if a > b || a.is_nan() { a } else { b }
     }
 
-    fn clamp(x: R, a: R, b: R) -> R {
-        min(max(x, min(a, b)), max(a, b))
-    }
-
     /// The remainder with the sign of the divisor.
     fn modulo(a: R, b: R) -> R {
         let rest = a % b;
@@ -114,6 +110,11 @@ const_functions! {
 
     fn sign(x: R) -> R {
         if x.abs() > R::ZERO { R::ONE.copysign(x) } else { x }
+    }
+
+    /// 1 or -1, by the sign bit.
+    fn signum(x: R) -> R {
+        if x.is_nan() { x } else { R::ONE.copysign(x) }
     }
 
     fn sign_or_zero(x: R) -> R {

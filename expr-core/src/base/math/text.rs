@@ -1,7 +1,7 @@
 //! Operations that read strings. Positions count characters.
 
-use super::Checked;
-use crate::FaultKind::IndexOutOfRange;
+use super::{Checked, Real};
+use crate::FaultKind::{IndexOutOfRange, NotANumber};
 
 #[inline]
 pub fn text_length(text: &str) -> i64 {
@@ -32,4 +32,22 @@ pub fn text_range(text: &str, from: i64, to: Option<i64>) -> Checked<&str> {
     };
     let end = to.map_or(Some(text.len()), offset);
     offset(from).zip(end).and_then(|(start, end)| text.get(start..end)).ok_or(IndexOutOfRange)
+}
+
+#[inline]
+pub fn starts_with(text: &str, start: &str) -> bool {
+    text.starts_with(start)
+}
+
+#[inline]
+pub fn ends_with(text: &str, end: &str) -> bool {
+    text.ends_with(end)
+}
+
+/// A decimal number, with an optional sign and space around it.
+pub fn parse_number<R: Real>(text: &str) -> Checked<R> {
+    let text = text.trim();
+    // Rust would also read `inf` and `nan`, which in data are more often words.
+    let has_digits = text.bytes().any(|byte| byte.is_ascii_digit());
+    text.parse().ok().filter(|_| has_digits).ok_or(NotANumber)
 }

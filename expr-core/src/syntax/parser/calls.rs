@@ -3,7 +3,6 @@
 use alloc::sync::Arc;
 
 use super::{Parser, Pending};
-use crate::Error;
 use crate::dialect::{Application, BuiltIn, Form, Switch, Symbol};
 use crate::error::Suggester;
 use crate::ops::Op;
@@ -13,6 +12,7 @@ use crate::syntax::token::Token;
 use crate::syntax::token::TokenKind;
 use crate::tree::{Callee, Function, Kind, Spelling};
 use crate::types::Arity;
+use crate::{Error, ErrorKind, Value};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Target {
@@ -34,15 +34,15 @@ impl<'a> Parser<'a> {
             _ => self.token.is_atom(),
         };
         let calls_bare_names = self.table.application == Application::TakingOnlyOne;
-        if !(has_argument || calls_bare_names) || self.is_local(name) {
+        if !(has_argument || calls_bare_names) || self.is_local(name) || self.is_in_trailing_if() {
             return Ok(None);
         }
         let applies_any_name = self.table.application == Application::AnyName
             && self.dialect.is_on(Switch::LateFunctions)
             && !self.dialect.is_on(Switch::ImplicitMultiplication);
-        let Some(function) =
-            self.grammar.function(name).or(applies_any_name.then_some(Function::Late))
-        else {
+        // A built-in that yields needs its brackets.
+        let known = self.grammar.function(name).filter(|&function| !self.yields(function));
+        let Some(function) = known.or(applies_any_name.then_some(Function::Late)) else {
             return Ok(None);
         };
         if has_argument && self.grammar.can_apply(function, name) {
@@ -62,35 +62,112 @@ impl<'a> Parser<'a> {
     }
 
     #[inline]
-    fn bracketed_call(&mut self, name: &str, token: Token) -> Result<Option<bool>, Error> {
-        let multiplies = self.dialect.is_on(Switch::ImplicitMultiplication);
-        if multiplies && self.is_local(name) {
+    fn yields(&self, function: Function<'_>) -> bool {
+        matches!(function, Function::BuiltIn(first) if self.grammar.yields(first))
+    }
+
+    /// Whether the next word goes on with `a if c else b`, and so is no argument of `f x`.
+    fn is_in_trailing_if(&self) -> bool {
+        let value_follows = || {
+            self.lexer.clone().next_token().is_ok_and(|next| next.is_atom() || next.is(Symbol::Not))
+        };
+        (self.is_at_word("if") && value_follows())
+            || (self.is_at_word("else") && self.enclosing() == Some(Pending::Condition))
+    }
+
+    /// What a name before `(` calls when it is unknown, or is a built-in that yields. `None` leaves
+    /// it a value.
+    #[cold]
+    fn other_function(
+        &mut self,
+        name: &str,
+        token: Token,
+        built_in: Option<Function<'a>>,
+    ) -> Result<Option<Function<'a>>, Error> {
+        let is_late = self.dialect.is_on(Switch::LateFunctions);
+        let is_constant = self
+            .grammar
+            .constant(name)
+            .is_some_and(|value| name != "null" || value != Value::Empty);
+        let is_value = is_constant || self.grammar.function_binding(name, false).is_some();
+        let multiplies = self.dialect.is_on(Switch::ImplicitMultiplication)
+            && (is_value || !is_late)
+            && (built_in.is_none() || self.brackets_hold_a_factor());
+        if multiplies || (is_constant && !is_late && built_in.is_none()) {
             return Ok(None);
+        } else if is_late {
+            return Ok(Some(Function::Late));
+        }
+        let unknown =
+            || mistakes::unknown_function(name, self.grammar, &[], &mut Suggester::default());
+        built_in.map(Some).ok_or_else(|| unknown().at(token.span))
+    }
+
+    /// At a `(`, whether what it opens could be multiplied: one value, and not a list of several.
+    fn brackets_hold_a_factor(&self) -> bool {
+        let (mut lexer, mut depth, mut open_lets, mut is_empty) =
+            (self.lexer.clone(), 0_usize, 0_usize, true);
+        let makes_list = self.dialect.comma() != Op::Last;
+        while let Ok(token) = lexer.next_token() {
+            match token.kind {
+                TokenKind::End => break,
+                TokenKind::Symbol(Symbol::OpenRound | Symbol::OpenSquare | Symbol::OpenCurly) => {
+                    depth += 1
+                }
+                TokenKind::Symbol(
+                    Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly,
+                ) => {
+                    let Some(outer) = depth.checked_sub(1) else { break };
+                    depth = outer;
+                }
+                _ if depth > 0 => {}
+                TokenKind::Symbol(Symbol::Let) => open_lets += 1,
+                TokenKind::Symbol(Symbol::Semicolon) if open_lets > 0 => open_lets -= 1,
+                TokenKind::Symbol(Symbol::Semicolon)
+                    if !self.dialect.separates_with_semicolons() => {}
+                TokenKind::Symbol(Symbol::Comma | Symbol::Semicolon) if makes_list => return false,
+                _ => {}
+            }
+            is_empty = false;
+        }
+        !is_empty
+    }
+
+    #[inline]
+    fn bracketed_call(&mut self, name: &str, token: Token) -> Result<Option<bool>, Error> {
+        if self.dialect.is_on(Switch::ImplicitMultiplication) && self.is_local(name) {
+            return Ok(None);
+        } else if self.table.has_definitions && self.definition(name, token)? {
+            return Ok(Some(false));
         }
         let grammar: &'a _ = self.grammar;
-        let function = if let Some(function) = grammar.function(name) {
-            function
-        } else {
-            let is_constant = grammar.constant(name).is_some();
-            if is_constant && self.eat_empty_brackets()? {
-                let kind = Kind::Constant(self.intern(name, token));
-                self.push_node(kind, token.span.to(self.previous.span));
+        let function = match grammar.function(name) {
+            _ if self.defines(name) => Function::Late,
+            Some(function) if !self.yields(function) => function,
+            Some(function @ Function::BuiltIn(first))
+                if self.table.functions[usize::from(first)].op.takes_function()
+                    && self.function_follows() =>
+            {
+                let target = self.target(function, token);
+                self.advance()?;
+                self.open(Pending::Call(target), 0, 1, token.span.start, true)?;
+                let argument = self.advance()?;
+                self.push_function(&self.source[argument.span.range()], argument);
+                self.needs.desugaring = true;
                 return Ok(Some(true));
             }
-            let is_late = self.dialect.is_on(Switch::LateFunctions);
-            let is_value = is_constant || grammar.function_binding(name, false).is_some();
-            if (multiplies && (is_value || !is_late)) || (is_constant && !is_late) {
-                return Ok(None);
-            } else if !is_late {
-                return Err(mistakes::unknown_function(
-                    name,
-                    grammar,
-                    &[],
-                    &mut Suggester::default(),
-                )
-                .at(token.span));
+            built_in => {
+                let may_be_late = name == "null" && self.dialect.is_on(Switch::LateFunctions);
+                if grammar.constant(name).is_some() && !may_be_late && self.eat_empty_brackets()? {
+                    let kind = Kind::Constant(self.intern(name, token));
+                    self.push_node(kind, token.span.to(self.previous.span));
+                    return Ok(Some(true));
+                }
+                let Some(function) = self.other_function(name, token, built_in)? else {
+                    return Ok(None);
+                };
+                function
             }
-            Function::Late
         };
         let target = self.target(function, token);
         self.advance()?;
@@ -138,6 +215,10 @@ impl<'a> Parser<'a> {
                         span,
                     ));
                 }
+                if self.tree.fallback(callee, count) == Some(Op::Has) {
+                    let path = self.tree.nodes.root();
+                    self.tree.nodes.make_optional(path);
+                }
                 self.push_node(Kind::Call { callee, count }, span);
                 Ok(())
             }
@@ -174,9 +255,19 @@ impl<'a> Parser<'a> {
             count = items;
         }
         let found = count as usize;
-        let Some((index, entry)) =
-            self.dialect.overloads(first).find(|(_, entry)| entry.arity().accepts(found))
+        let has_lambda = count > 0 && self.ends_with_lambda();
+        let fits = |entry: &BuiltIn| {
+            entry.arity().accepts(found) && entry.op.row().lambda.is_some() == has_lambda
+        };
+        let Some((index, entry)) = self.dialect.overloads(first).find(|(_, entry)| fits(entry))
         else {
+            if let Some(parameters) =
+                self.dialect.overloads(first).find_map(|(_, entry)| entry.op.row().lambda)
+                && entry.yields
+                && count > 0
+            {
+                return Err(mistakes::needs_lambda(written, parameters).at(span));
+            }
             return Err(mistakes::wrong_argument_count(
                 written,
                 self.grammar.arity(Function::BuiltIn(first)),
@@ -186,7 +277,14 @@ impl<'a> Parser<'a> {
         };
         let op =
             self.dialect.operation(entry).ok_or_else(|| mistakes::ambiguous_log(written, name))?;
-        if op == Op::Ifs {
+        if let Some(feature) = op.missing_feature() {
+            return Err(Error::new(ErrorKind::MissingFeature { feature }).at(name));
+        } else if op.takes_function() && !self.names_a_function(count) {
+            let error = Error::new(ErrorKind::unsupported(
+                "the first argument must be the name of a function",
+            ));
+            return Err(error.at(span));
+        } else if op == Op::Ifs {
             if found % 2 == 1 {
                 let error =
                     mistakes::wrong_argument_count(written, Arity::exactly(found + 1), found, span);
@@ -198,6 +296,9 @@ impl<'a> Parser<'a> {
             count += 1;
         }
         self.push_node(Kind::Apply { op, spelling: Spelling::Function(index), count }, span);
+        if matches!(op, Op::Contains | Op::IndexOf) {
+            self.tree.nodes.keep_listed_wholes_exact();
+        }
         Ok(())
     }
 }

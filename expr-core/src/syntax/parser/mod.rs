@@ -5,8 +5,11 @@
 //! `operator`, which reads up to the start of the next.
 
 mod calls;
+mod data;
+mod functions;
 mod operand;
 mod operator;
+mod paths;
 mod variables;
 
 use alloc::vec::Vec;
@@ -14,6 +17,7 @@ use alloc::vec::Vec;
 use super::lexer::Lexer;
 use super::token::{Token, TokenKind};
 use crate::dialect::{Level, Symbol, Table};
+use crate::maps::IdSet;
 use crate::ops::Op;
 use crate::span::Span;
 use crate::tree::{Grammar, Kind, Nodes, Spelling, Tree};
@@ -23,6 +27,37 @@ use variables::Bound;
 
 /// Fills a new tree, which is passed by reference because it is large.
 pub fn parse(grammar: &Grammar, source: &str, tree: &mut Tree) -> Result<(), Error> {
+    let mut needs = read(grammar, source, tree, None)?;
+    if needs.record_lets {
+        let plain_lets = paths::lets_without_fields(tree);
+        if !plain_lets.is_empty() {
+            *tree = Tree::new(source, grammar);
+            needs = read(grammar, source, tree, Some(&plain_lets))?;
+        }
+    }
+    if needs.null {
+        paths::read_null_in_arithmetic_as_variable(tree);
+    }
+    if needs.desugaring { super::desugar::desugar(tree) } else { Ok(()) }
+}
+
+/// What the text has that takes a further pass.
+#[derive(Clone, Copy, Default)]
+struct Needs {
+    /// A dotted name that starts at a local.
+    record_lets: bool,
+    null: bool,
+    desugaring: bool,
+}
+
+/// No dotted name starts at one of the `plain_lets`.
+#[inline(never)]
+fn read(
+    grammar: &Grammar,
+    source: &str,
+    tree: &mut Tree,
+    plain_lets: Option<&IdSet>,
+) -> Result<Needs, Error> {
     let nothing = Token { kind: TokenKind::End, span: Span::default() };
     let mut parser = Parser {
         grammar,
@@ -37,8 +72,10 @@ pub fn parse(grammar: &Grammar, source: &str, tree: &mut Tree) -> Result<(), Err
         depth: 0,
         operand: Span::default(),
         bound: Bound::default(),
+        plain_lets,
+        needs: Needs::default(),
     };
-    parser.tree.nodes = Nodes::with_capacity(source.len().min(24));
+    parser.tree.nodes = Nodes::with_capacity(source.len().min(24).max(source.len() / 3).min(1024));
     parser.advance()?;
     if parser.table.leading_equals {
         parser.eat(Symbol::Equal)?;
@@ -46,7 +83,7 @@ pub fn parse(grammar: &Grammar, source: &str, tree: &mut Tree) -> Result<(), Err
     loop {
         parser.operand()?;
         if !parser.operator()? {
-            return parser.finish();
+            return parser.finish().map(|()| parser.needs);
         }
     }
 }
@@ -67,6 +104,8 @@ struct Parser<'a> {
     /// The text of the last finished value, with any brackets around it.
     operand: Span,
     bound: Bound,
+    plain_lets: Option<&'a IdSet>,
+    needs: Needs,
 }
 
 /// Something that has begun and waits for its last operand.
@@ -95,6 +134,16 @@ enum Pending {
     /// `f x`
     Application(Target),
     LetBody(u32),
+    Lambda {
+        first_local: u32,
+        count: u8,
+    },
+    /// An operator whose node is not just its operation: see `Parser::push_special`.
+    Special(Op),
+    NotIn,
+    /// Between the `if` and the `else` of `a if c else b`.
+    Condition,
+    Record,
     Group,
     List,
     Index(Op),
@@ -177,9 +226,6 @@ impl Parser<'_> {
     #[inline]
     fn push_node(&mut self, kind: Kind, span: Span) {
         self.tree.nodes.push(kind, span);
-        if matches!(kind, Kind::Apply { op: Op::In | Op::Contains | Op::IndexOf, .. }) {
-            self.tree.nodes.keep_listed_wholes_exact();
-        }
         self.operand = span;
     }
 
@@ -210,6 +256,16 @@ impl Parser<'_> {
     fn complete(&mut self, frame: Frame, span: Span) -> Result<(), Error> {
         match frame.pending {
             Pending::Operator(op) | Pending::Index(op) => self.push_operator(op, frame.count, span),
+            Pending::Special(op) => self.push_special(op, span),
+            Pending::NotIn => {
+                self.push_special(Op::In, span);
+                self.push_operator(Op::Not, 1, span);
+            }
+            Pending::Record => self.push_record(frame.count, span)?,
+            Pending::Lambda { first_local, count } => {
+                self.push_node(Kind::Lambda { first_local, count }, span);
+                (first_local..first_local + u32::from(count)).for_each(|local| self.unbind(local));
+            }
             Pending::List => self.push_operator(Op::List, frame.count, span),
             Pending::Assign { name, op } => {
                 if let Some(op) = op {
@@ -225,12 +281,47 @@ impl Parser<'_> {
                 self.push_node(Kind::Let(local), span);
                 self.unbind(local);
             }
-            Pending::Group | Pending::Then | Pending::LetValue(_) => self.operand = span,
+            Pending::Group | Pending::Then | Pending::Condition | Pending::LetValue(_) => {
+                self.operand = span
+            }
         }
         Ok(())
     }
 
+    fn push_special(&mut self, mut op: Op, span: Span) {
+        let nodes = &self.tree.nodes;
+        let right = nodes.root();
+        let is_mask = |at| nodes.exact_whole(at).is_some_and(|n| !matches!(n, 0 | 1));
+        match op {
+            // `role in ('admin')` is SQL's list of one, and no search within the string.
+            Op::In if nodes[right].span != self.operand && self.is_literal(right) => {
+                self.push_operator(Op::List, 1, self.operand);
+            }
+            Op::AndOfMask | Op::OrOfMask if !is_mask(right) && !is_mask(nodes.start(right) - 1) => {
+                op = if op == Op::AndOfMask { Op::And } else { Op::Or };
+            }
+            Op::AndOperand | Op::OrOperand => self.needs.desugaring = true,
+            _ => {}
+        }
+        self.push_operator(op, 2, span);
+        if op == Op::In {
+            self.tree.nodes.keep_listed_wholes_exact();
+        }
+    }
+
+    /// Whether the node is a literal, with or without a sign.
+    fn is_literal(&self, at: usize) -> bool {
+        let is_signed =
+            matches!(self.tree.nodes[at].kind, Kind::Apply { op: Op::Negate | Op::Plus, .. });
+        let kind = self.tree.nodes[at - usize::from(is_signed)].kind;
+        matches!(kind, Kind::Float(_) | Kind::Whole(_) | Kind::Bool(_) | Kind::Literal(_))
+    }
+
     fn finish(&mut self) -> Result<(), Error> {
+        if self.bound.functions.is_some() {
+            self.needs.desugaring = true;
+            self.refuse_last_definition()?;
+        }
         let limits = &self.grammar.limits;
         match self.tree.nodes.get(limits.get(Limit::Nodes)) {
             Some(node) => Err(Error::limit(Limit::Nodes, limits).at(node.span)),

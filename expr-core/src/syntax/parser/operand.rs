@@ -51,7 +51,9 @@ impl Parser<'_> {
     #[inline]
     fn name(&mut self) -> Result<bool, Error> {
         let token = self.advance()?;
-        if token.kind == TokenKind::QuotedName {
+        if self.token.is(Symbol::Arrow) {
+            return self.lambda(&[token], token.span.start).map(|()| false);
+        } else if token.kind == TokenKind::QuotedName {
             let name = string::unquote(&self.source[token.span.range()]);
             self.push_variable(&name, token);
             return Ok(true);
@@ -69,6 +71,11 @@ impl Parser<'_> {
             }
             self.push_node(kind, token.span.to(self.previous.span));
             return Ok(true);
+        }
+        if self.has_locals()
+            && let Some(is_complete) = self.path_from_local(name, token)?
+        {
+            return Ok(is_complete);
         }
         if let Some(is_complete) = self.call(name, token)? {
             return Ok(is_complete);
@@ -94,6 +101,11 @@ impl Parser<'_> {
         let start = token.span.start;
         match symbol {
             Symbol::OpenRound => {
+                if (self.previous.is(Symbol::Comma) || self.previous.is(Symbol::Semicolon))
+                    && let Some(parameters) = self.parameter_list()?
+                {
+                    return self.lambda(&parameters, start).map(|()| false);
+                }
                 self.advance()?;
                 self.open(Pending::Group, 0, 1, start, true)?;
             }
@@ -115,6 +127,7 @@ impl Parser<'_> {
             {
                 self.advance()?;
             }
+            Symbol::OpenCurly => return self.open_record(),
             Symbol::Let => self.let_header()?,
             Symbol::And | Symbol::Or | Symbol::Not
                 if self.lexer.clone().next_token()?.is(Symbol::OpenRound) =>
@@ -158,27 +171,15 @@ impl Parser<'_> {
             return Err(error.with_hint("put the `let` first, or in brackets"));
         }
         self.advance()?;
-        let written = &self.source[self.token.span.range()];
-        let spelling = match self.token.kind {
-            TokenKind::Name if self.table.reserved_value(written).is_none() => self.token.span,
-            TokenKind::QuotedName => self.tree.add_spelling(&string::unquote(written)),
-            _ => {
-                let error = mistakes::unexpected(self.source, self.token, "a name");
-                return Err(error.with_hint("write `let name = value; formula`"));
-            }
-        };
+        let local = self.add_local(self.token).ok_or_else(|| {
+            mistakes::unexpected(self.source, self.token, "a name")
+                .with_hint("write `let name = value; formula`")
+        })?;
         self.advance()?;
         if !self.eat(Symbol::Equal)? {
             return Err(mistakes::unexpected(self.source, self.token, "`=`"));
         }
-        self.tree.locals.push(spelling);
-        self.open(
-            Pending::LetValue(self.tree.locals.len() as u32 - 1),
-            0,
-            1,
-            keyword.span.start,
-            true,
-        )
+        self.open(Pending::LetValue(local), 0, 1, keyword.span.start, true)
     }
 
     /// No value starts here. That is the empty value, where the dialect has one.
@@ -197,7 +198,10 @@ impl Parser<'_> {
         }
         Err(match (self.frames.last(), self.token.kind) {
             (None, TokenKind::End) => Error::new(ErrorKind::EmptyFormula).at(Span::default()),
-            (None, TokenKind::Symbol(Symbol::CloseRound | Symbol::CloseSquare)) => self.unmatched(),
+            (
+                None,
+                TokenKind::Symbol(Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly),
+            ) => self.unmatched(),
             _ => mistakes::missing_value(self.source, self.previous, self.token),
         })
     }

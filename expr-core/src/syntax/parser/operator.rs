@@ -21,6 +21,9 @@ impl Parser<'_> {
             let symbol = match self.token.kind {
                 TokenKind::Symbol(symbol) => symbol,
                 TokenKind::End => return self.end().map(|()| false),
+                _ if self.is_at_word("if") || self.is_at_word("else") => {
+                    return self.trailing_if().map(|()| true);
+                }
                 _ => return self.juxtaposition().map(|()| true),
             };
             if let Some(infix) = self.dialect.infix(symbol) {
@@ -31,7 +34,17 @@ impl Parser<'_> {
                 return self.infix(infix).map(|()| true);
             }
             match symbol {
-                Symbol::CloseRound | Symbol::CloseSquare => self.close(symbol)?,
+                Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly => {
+                    self.close(symbol)?
+                }
+                Symbol::Bang | Symbol::Not if self.is_at_not_in() => {
+                    return self.not_in().map(|()| true);
+                }
+                Symbol::Dot => {
+                    if self.field()? {
+                        return Ok(true);
+                    }
+                }
                 Symbol::Bang => {
                     let op = (self.table.factorial)
                         .ok_or_else(|| mistakes::not_an_operator(self.source, self.token))?;
@@ -48,6 +61,54 @@ impl Parser<'_> {
                 _ => return self.before_operand(symbol).map(|()| true),
             }
         }
+    }
+
+    /// `n! in xs` and `n!in xs` have a factorial, and `n !in xs` has not.
+    fn is_at_not_in(&self) -> bool {
+        let Some(next) = self.lexer.clone().next_token().ok().filter(|next| next.is(Symbol::In))
+        else {
+            return false;
+        };
+        let leans_on_in = self.previous.span.end < self.token.span.start
+            && self.token.span.end == next.span.start;
+        self.table.has_not_in && (self.token.is(Symbol::Not) || leans_on_in)
+    }
+
+    fn not_in(&mut self) -> Result<(), Error> {
+        let first = self.advance()?.span;
+        self.previous.span = first.to(self.advance()?.span);
+        let (level, associativity) = (Level::Comparison, Associativity::None);
+        self.infix(Infix { meaning: Meaning::Apply(Op::In), level, associativity })?;
+        if let Some(frame) = self.frames.last_mut() {
+            frame.pending = Pending::NotIn;
+        }
+        Ok(())
+    }
+
+    /// Whether the next token is this word of `a if c else b`. Where it could be a factor, it is.
+    pub(super) fn is_at_word(&self, word: &str) -> bool {
+        self.token.kind == TokenKind::Name
+            && self.table.has_trailing_if
+            && !self.dialect.is_on(Switch::ImplicitMultiplication)
+            && self.table.spells(&self.source[self.token.span.range()], word)
+    }
+
+    fn trailing_if(&mut self) -> Result<(), Error> {
+        let own = binding(Level::Conditional);
+        if self.is_at_word("if") {
+            self.reduce(own)?;
+            let start = self.operand.start;
+            self.advance()?;
+            return self.open(Pending::Condition, 0, 2, start, true);
+        } else if self.enclosing() != Some(Pending::Condition) {
+            return self.juxtaposition();
+        }
+        self.reduce(0)?;
+        self.tree.nodes.swap_last_two();
+        if let Some(frame) = self.frames.last_mut() {
+            (frame.pending, frame.count, frame.binding) = (Pending::Operator(Op::If), 3, own);
+        }
+        self.read_token()
     }
 
     fn before_operand(&mut self, symbol: Symbol) -> Result<(), Error> {
@@ -78,9 +139,22 @@ impl Parser<'_> {
             return Err(error
                 .with_hint("put brackets around all that `not` applies to, or around `not(…)`"));
         }
+        if level == Level::Coalesce {
+            return self.coalesce();
+        }
         self.reduce(own)?;
+        if self
+            .frames
+            .last()
+            .is_some_and(|frame| frame.binding == binding(Level::Coalesce) && frame.count > 1)
+        {
+            return Err(mistakes::ambiguous_default(self.previous.span));
+        }
         let start = self.operand.start;
         match meaning {
+            Meaning::Apply(
+                op @ (Op::In | Op::AndOfMask | Op::OrOfMask | Op::AndOperand | Op::OrOperand),
+            ) => self.open(Pending::Special(op), own + 1, 2, start, false),
             Meaning::Apply(op) if associativity == Associativity::Right => {
                 self.open(Pending::Operator(op), own, 2, start, true)
             }
@@ -121,6 +195,7 @@ impl Parser<'_> {
         let error = || Error::new(ErrorKind::InvalidAssignment).at(self.operand);
         match self.tree.nodes.last().map(|node| node.kind) {
             Some(Kind::Variable { name, .. }) => Ok(name),
+            Some(Kind::Local(_)) => Err(error().with_hint("a parameter keeps its value")),
             Some(Kind::Call { .. }) => {
                 Err(error().with_hint("define functions with `Parser::define`"))
             }
@@ -158,6 +233,9 @@ impl Parser<'_> {
     #[inline]
     fn close(&mut self, symbol: Symbol) -> Result<(), Error> {
         self.reduce(0)?;
+        if self.table.loose_punctuation {
+            self.refuse_other_bracket()?;
+        }
         if let Some(&Frame { pending: Pending::Group, start, .. }) = self.frames.last()
             && symbol == Symbol::CloseRound
         {
@@ -170,12 +248,23 @@ impl Parser<'_> {
         };
         match (frame.pending, symbol) {
             (Pending::Call(_), Symbol::CloseRound)
+            | (Pending::Record, Symbol::CloseCurly)
             | (Pending::List | Pending::Index(_), Symbol::CloseSquare) => {
                 let span = Span { start: frame.start, end: self.token.span.end };
                 self.complete(frame, span)?;
                 self.advance().map(drop)
             }
             _ => Err(self.unfinished(frame)),
+        }
+    }
+
+    /// Where `[` reads as `(`, each must still be closed by its own kind.
+    fn refuse_other_bracket(&self) -> Result<(), Error> {
+        let Some(frame) = self.frames.last() else { return Ok(()) };
+        match [frame.symbol, self.token.span].map(|span| &self.source[span.range()]) {
+            ["(", "]"] => Err(mistakes::unexpected(self.source, self.token, "`)`")),
+            ["[", ")"] => Err(mistakes::unexpected(self.source, self.token, "`]`")),
+            _ => Ok(()),
         }
     }
 
@@ -198,21 +287,28 @@ impl Parser<'_> {
     }
 
     /// The innermost frame that only its own closing symbol can finish.
-    fn enclosing(&self) -> Option<Pending> {
+    pub(super) fn enclosing(&self) -> Option<Pending> {
         self.frames.iter().rev().find(|frame| frame.binding == 0).map(|frame| frame.pending)
     }
 
     /// What separates arguments and items.
     fn separator(&mut self, written: char) -> Result<(), Error> {
         match self.enclosing() {
-            Some(Pending::Call(_) | Pending::List) => {
+            Some(enclosing @ (Pending::Call(_) | Pending::List | Pending::Record)) => {
                 self.reduce(0)?;
-                if let Some(frame) = self.frames.last_mut() {
+                if self.ends_with_lambda() {
+                    let error = mistakes::unexpected(self.source, self.token, "`)`");
+                    return Err(error.with_hint("a lambda is the last argument"));
+                } else if let Some(frame) = self.frames.last_mut() {
                     frame.count += 1;
                 }
-                self.advance().map(drop)
+                self.advance()?;
+                if enclosing == Pending::Record { self.key() } else { Ok(()) }
             }
-            enclosing if self.table.comma_needs_brackets && enclosing != Some(Pending::Group) => {
+            enclosing
+                if self.table.comma_needs_brackets
+                    && (enclosing != Some(Pending::Group) || self.table.loose_punctuation) =>
+            {
                 Err(self.misplaced(written))
             }
             _ => self.advance().and_then(|_| self.chain(self.dialect.comma(), Level::Comma)),
@@ -228,7 +324,7 @@ impl Parser<'_> {
             self.advance()?;
             self.bind(local);
             self.open(Pending::LetBody(local), binding(Level::Let), 2, start, false)?;
-        } else if self.dialect.separates_with_semicolons()
+        } else if (self.dialect.separates_with_semicolons() || self.table.loose_punctuation)
             && (enclosing.is_some() || self.table.sequence == Sequence::None)
         {
             self.separator(';')?;
@@ -246,10 +342,12 @@ impl Parser<'_> {
     }
 
     /// One more link of an operator that takes all its operands at once.
-    fn chain(&mut self, op: Op, level: Level) -> Result<(), Error> {
+    pub(super) fn chain(&mut self, op: Op, level: Level) -> Result<(), Error> {
         self.reduce(binding(level))?;
         match self.frames.last_mut() {
-            Some(frame) if frame.binding == binding(level) => {
+            Some(frame)
+                if frame.binding == binding(level) && frame.pending == Pending::Operator(op) =>
+            {
                 frame.count += 1;
                 Ok(())
             }
@@ -270,7 +368,7 @@ impl Parser<'_> {
 
     #[cold]
     pub(super) fn unmatched(&self) -> Error {
-        let bracket = if self.token.is(Symbol::CloseRound) { ')' } else { ']' };
+        let bracket = char::from(self.source.as_bytes()[self.token.span.start as usize]);
         let error = Error::new(ErrorKind::UnmatchedBracket { bracket }).at(self.token.span);
         error.with_hint("remove it, or add the bracket that it should close")
     }
@@ -282,12 +380,20 @@ impl Parser<'_> {
         let is_round = matches!(frame.pending, Pending::Group | Pending::Call(_));
         match frame.pending {
             Pending::Then => expected("`:`").with_hint("write `condition ? a : b`"),
+            Pending::Condition => expected("`else`").with_hint("write `a if condition else b`"),
+            Pending::Record if self.token.kind == TokenKind::End => {
+                mistakes::unclosed("{", frame.start as usize)
+            }
+            Pending::Record => expected("`}`"),
             Pending::LetValue(_) => expected("`;`").with_hint("write `let name = value; formula`"),
             _ if self.token.kind != TokenKind::End => {
                 expected(if is_round { "`)`" } else { "`]`" })
             }
             Pending::List => mistakes::unclosed("[", frame.start as usize),
-            _ => mistakes::unclosed(if is_round { "(" } else { "[" }, frame.symbol.start as usize),
+            _ => {
+                let opening = if &self.source[frame.symbol.range()] == "(" { "(" } else { "[" };
+                mistakes::unclosed(opening, frame.symbol.start as usize)
+            }
         }
     }
 }

@@ -4,8 +4,11 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use super::Parser;
-use crate::dialect::Switch;
+use crate::Error;
+use crate::dialect::{Switch, Symbol};
 use crate::maps::NameMap;
+use crate::span::Span;
+use crate::syntax::string;
 use crate::syntax::token::{Token, TokenKind};
 use crate::text::fold_case;
 use crate::tree::{Kind, Name};
@@ -20,6 +23,8 @@ pub struct Bound {
     own: Option<NameMap<Vec<Kind>>>,
     /// The names after the first few.
     names: Option<NameMap<u32>>,
+    /// The functions that the formula defines.
+    pub functions: Option<crate::maps::NameSet>,
 }
 
 impl Parser<'_> {
@@ -30,8 +35,54 @@ impl Parser<'_> {
         }
         let name = self.intern(name, token);
         let has_constant = self.tree.names[name as usize].constant.is_some();
-        let or_constant = has_constant && token.kind != TokenKind::QuotedName;
+        let or_constant =
+            has_constant && token.kind != TokenKind::QuotedName && !self.needs_brackets(name);
         self.push_node(Kind::Variable { name, or_constant }, token.span);
+    }
+
+    /// Whether the name's constant is a built-in one that the dialect writes only as `pi()`.
+    fn needs_brackets(&self, name: u32) -> bool {
+        self.table.constants_need_brackets && self.table.constant(self.tree.name(name)).is_some()
+    }
+
+    /// If the dotted name just passed starts at a local, reads it as fields of that, and gives
+    /// whether the operand is complete.
+    pub(super) fn path_from_local(
+        &mut self,
+        name: &str,
+        token: Token,
+    ) -> Result<Option<bool>, Error> {
+        let Some((first, _)) = name.split_once('.') else { return Ok(None) };
+        let Some(kind @ Kind::Local(local)) = self.own_binding(first) else { return Ok(None) };
+        let is_plain = self.plain_lets.is_some_and(|lets| lets.contains(&(local as usize)));
+        // `geo.area(r)` is a call of that name, unless it is a macro's method.
+        let is_called = self.token.is(Symbol::OpenRound)
+            && !self.dialect.is_on(Switch::RustPaths)
+            && (self.grammar.function(name).is_some() || self.dialect.is_on(Switch::LateFunctions));
+        if is_plain || is_called || self.is_local(name) || !self.table.has_data {
+            return Ok(None);
+        }
+        self.needs.record_lets = true;
+        let dot = token.span.start + first.len() as u32;
+        self.push_node(kind, Span { end: dot, ..token.span });
+        self.path(Span { start: dot + 1, ..token.span }).map(Some)
+    }
+
+    /// A new local with the token's name, unless the token cannot be one.
+    pub(super) fn add_local(&mut self, token: Token) -> Option<u32> {
+        let written = &self.source[token.span.range()];
+        let spelling = match token.kind {
+            TokenKind::Name if self.table.reserved_value(written).is_none() => token.span,
+            TokenKind::QuotedName => self.tree.add_spelling(&string::unquote(written)),
+            _ => return None,
+        };
+        self.tree.locals.push(spelling);
+        Some(self.tree.locals.len() as u32 - 1)
+    }
+
+    #[inline]
+    pub(super) fn has_locals(&self) -> bool {
+        self.bound.own.is_some()
     }
 
     #[inline]
@@ -54,6 +105,7 @@ impl Parser<'_> {
         self.tree.names.push(Name { text, constant: None });
         if may_be_constant {
             self.tree.names[count].constant = self.grammar.constant(name);
+            self.needs.null |= name == "null";
         }
         count as u32
     }
@@ -64,15 +116,15 @@ impl Parser<'_> {
 
     #[inline]
     fn own_binding(&self, name: &str) -> Option<Kind> {
-        self.bound.own.as_ref()?.get(&*self.key(name))?.last().copied()
+        self.bound.own.as_ref()?.get(&*self.key_of(name))?.last().copied()
     }
 
-    fn key<'n>(&self, name: &'n str) -> Cow<'n, str> {
+    fn key_of<'n>(&self, name: &'n str) -> Cow<'n, str> {
         if self.dialect.is_on(Switch::IgnoreCase) { fold_case(name).into() } else { name.into() }
     }
 
     fn bindings_of_local(&mut self, local: u32) -> &mut Vec<Kind> {
-        let key = self.key(self.tree.spelling(self.tree.locals[local as usize])).into_owned();
+        let key = self.key_of(self.tree.spelling(self.tree.locals[local as usize])).into_owned();
         self.bound.own.get_or_insert_default().get_or_insert_with(key, Vec::new)
     }
 

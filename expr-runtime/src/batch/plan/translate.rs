@@ -19,7 +19,8 @@ const COST_TO_SKIP: u32 = 12;
 const COST_OF_CALL: u32 = 12;
 
 const WIDEN: Function = Function::Float1(|word| math::widen(word_to_int(word)));
-const SELECT_WORD: Function = Function::Float3(|flag, a, b| if flag == 0.0 { b } else { a });
+const SELECT_WORD: Function =
+    Function::Floats(3, |words| if words[0] == 0.0 { words[2] } else { words[1] });
 
 /// The steps, and the slot of the result.
 pub fn translate(
