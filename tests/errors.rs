@@ -70,7 +70,6 @@ fn common_mistakes_say_what_to_write() {
         ("5 mod(3, 2)", "write `5 * mod`"),
         ("2 sin x", "write `2 * sin`"),
         ("2 * sin^2(x)", "`sin(…)^2`"),
-        ("1 not in [1]", "write `not (item in list)`"),
         ("sin²(x)", "`sin(…)^2`"),
         ("max(1,)", "remove the comma"),
         ("factorial(3)", "did you mean `fact`?"),

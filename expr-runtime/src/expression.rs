@@ -10,7 +10,6 @@ use expr_core::check::{Input, Inputs, check};
 use expr_core::dialect::Switch;
 use expr_core::interpret;
 use expr_core::tree::{Callee, CaseMatcher, Kind, Tree};
-use expr_core::types::Types;
 use expr_core::{Dialect, Error, Scope, Type, Value};
 
 use crate::{Context, Errors, Formula, Result};
@@ -78,7 +77,9 @@ impl Expression {
             variables.iter().map(|&(name, value_type)| (name, Input::Of(value_type))).unzip();
         let inputs = Inputs::typed(self.tree(), &names, &types)
             .map_err(|error| Errors(alloc::vec![error]))?;
-        check(self.tree(), &inputs).map(Types::summary).map_err(Errors)
+        check(self.tree(), &inputs.with_groups())
+            .map(|typed| typed.result().summary())
+            .map_err(Errors)
     }
 
     /// Compiles the formula as a function of these variables, all floats, in this order.

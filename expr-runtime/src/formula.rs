@@ -46,7 +46,7 @@ impl Formula {
     pub(crate) fn new(expression: &Expression, variables: &[&str]) -> Result<Self, Error> {
         let tree = expression.tree();
         let inputs = Inputs::floats(tree, variables)?;
-        let types = check(tree, &inputs).map_err(|mut errors| errors.swap_remove(0))?;
+        let types = check(tree, &inputs).map_err(|mut errors| errors.swap_remove(0))?.result();
         let (entry, engine) = match lower(tree, &inputs, Folding::All, Wanted::Number) {
             Ok(program) if program.is_numeric() => {
                 let machine = Arc::new(Machine::new(&program, variables.len()));

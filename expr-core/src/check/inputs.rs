@@ -2,26 +2,45 @@
 
 use alloc::vec::Vec;
 
+use super::{Shape, Shapes};
 use crate::dialect::Switch;
 use crate::tree::{CaseMatcher, Kind, Tree};
-use crate::types::Input;
-use crate::{Error, ErrorKind, Type, Value};
+use crate::types::{Input, Types};
+use crate::{Error, ErrorKind, Type};
 
 #[derive(Clone, Debug)]
 pub struct Inputs<'a> {
     pub names: &'a [&'a str],
     /// Empty when all are floats.
     pub types: &'a [Input],
+    /// If there are any, they stand in place of the types, with the table that they point into.
+    pub(super) shapes: Option<(&'a [Shape], &'a Shapes)>,
+    /// Whether `a` is the record of the names under `a.`.
+    pub(super) has_groups: bool,
+    /// Whether it is the body of a definition, where a late call or a bit mask is no error yet.
+    pub(super) is_definition: bool,
     /// Whether a late call is to a function of the surrounding Rust scope.
     pub captures_calls: bool,
     /// For each name of the tree, its place among `names`.
     positions: Vec<Option<u32>>,
+    /// For the dotted names that are not declared: the name, the place of its longest declared
+    /// start, and the length of that.
+    prefixes: Vec<(u32, u32, usize)>,
 }
 
 impl<'a> Inputs<'a> {
     #[inline]
     pub fn floats(tree: &Tree, names: &'a [&'a str]) -> Result<Self, Error> {
         Self::typed(tree, names, &[])
+    }
+
+    pub fn shaped(
+        tree: &Tree,
+        names: &'a [&'a str],
+        shapes: &'a [Shape],
+        table: &'a Shapes,
+    ) -> Result<Self, Error> {
+        Ok(Self { shapes: Some((shapes, table)), ..Self::typed(tree, names, &[])? })
     }
 
     pub fn typed(tree: &Tree, names: &'a [&'a str], types: &'a [Input]) -> Result<Self, Error> {
@@ -55,18 +74,54 @@ impl<'a> Inputs<'a> {
 
         let mut matcher =
             tree.dialect.is_on(Switch::IgnoreCase).then(|| CaseMatcher::new(names.to_vec()));
-        let mut positions = Vec::with_capacity(tree.names.len());
+        let (mut positions, mut prefixes) = (Vec::with_capacity(tree.names.len()), Vec::new());
+        let mut longest = None;
         for index in 0..tree.names.len() as u32 {
-            let mut position = first_position(tree.name(index));
-            if let (None, Some(matcher)) = (position, &mut matcher) {
-                let other = matcher
-                    .find(tree.name(index))
-                    .map_err(|error| blame_name(tree, index, error))?;
-                position = other.and_then(first_position);
-            }
+            let mut find = |name: &str| match (first_position(name), &mut matcher) {
+                (None, Some(matcher)) => {
+                    let other =
+                        matcher.find(name).map_err(|error| blame_name(tree, index, error))?;
+                    Ok::<_, Error>(other.and_then(first_position))
+                }
+                (position, _) => Ok(position),
+            };
+            let name = tree.name(index);
+            let position = find(name)?;
             positions.push(position.map(|position| position as u32));
+            if position.is_some() {
+                continue;
+            }
+            // Another case may take more bytes, but not three times as many.
+            let longest = *longest
+                .get_or_insert_with(|| 3 * names.iter().map(|name| name.len()).max().unwrap_or(0));
+            for (dot, _) in crate::text::truncated(name, longest + 1).rmatch_indices('.') {
+                if let Some(position) = find(&name[..dot])? {
+                    prefixes.push((index, position as u32, dot));
+                    break;
+                }
+            }
         }
-        Ok(Self { names, types, captures_calls: false, positions })
+        let (has_groups, is_definition, captures_calls) = (false, false, false);
+        Ok(Self {
+            names,
+            types,
+            shapes: None,
+            has_groups,
+            is_definition,
+            captures_calls,
+            positions,
+            prefixes,
+        })
+    }
+
+    #[must_use]
+    pub fn with_groups(self) -> Self {
+        Self { has_groups: true, ..self }
+    }
+
+    #[must_use]
+    pub fn for_definition(self) -> Self {
+        Self { is_definition: true, ..self }
     }
 
     #[must_use]
@@ -80,13 +135,22 @@ impl<'a> Inputs<'a> {
         self.positions[name as usize]
     }
 
-    /// Whether each name of the tree is declared a float, or else is a constant that is one.
+    /// For a dotted name that reads fields of a declared variable, the place of that variable and
+    /// the length of its name.
+    pub fn prefix_of(&self, name: u32) -> Option<(u32, usize)> {
+        let (_, index, length) =
+            self.prefixes[self.prefixes.binary_search_by_key(&name, |entry| entry.0).ok()?];
+        self.shape(index).types.meets(Types::RECORD | Types::EMPTY).then_some((index, length))
+    }
+
     #[inline]
-    pub(super) fn gives_every_name_a_float(&self, tree: &Tree) -> bool {
-        self.positions.iter().zip(&tree.names).all(|(position, name)| match *position {
-            Some(index) => self.input(index) == Input::Of(Type::Float),
-            None => matches!(name.constant, Some(Value::Float(_))),
-        })
+    pub fn shape(&self, index: u32) -> Shape {
+        match (self.shapes, self.input(index)) {
+            (Some((shapes, _)), _) => shapes[index as usize],
+            (None, Input::Of(Type::Empty)) => Shape::NULL,
+            (None, Input::Of(declared)) => Shape::of(Types::of(declared)),
+            (None, Input::Floats) => Shape::list_of(Types::FLOAT),
+        }
     }
 
     #[inline]

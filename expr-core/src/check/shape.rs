@@ -1,11 +1,12 @@
 //! What the checker knows of a value, and what an operation makes of that.
 
+use super::LayoutId;
 use crate::dialect::Rules;
-use crate::ops::{Mismatch, Op, Typing, check_searchable, resolve};
+use crate::ops::{Domain, Mismatch, Op, Typing, check_searchable, resolve};
 use crate::types::Types;
 use crate::{Type, Value};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Shape {
     pub types: Types,
     /// The types of the items, if it is a list.
@@ -13,15 +14,46 @@ pub struct Shape {
     /// Whether the formula can really give each of the types. If not, as for an item of a list
     /// from outside, an operation is refused only when it suits none of them.
     pub is_precise: bool,
+    /// Whether its null is left to fail when it comes, since `a != null && a > 5` rules it out.
+    pub allows_null: bool,
+    /// What is inside it, if that is known and it is a list or a record.
+    pub layout: Option<LayoutId>,
 }
 
 impl Shape {
-    pub const UNKNOWN: Self = Self { types: Types::ANY, items: Types::ANY, is_precise: false };
+    pub const UNKNOWN: Self = Self::of(Types::ANY);
+    /// Of no value at all, so that joining it changes nothing.
+    pub const NEVER: Self = Self::of(Types::NONE);
+    pub const NULL: Self = Self::NEVER.optional();
 
     #[inline]
-    pub fn of(types: Types) -> Self {
+    pub const fn of(types: Types) -> Self {
         let items = if types.has(Type::List) { Types::ANY } else { Types::NONE };
-        Self { types, items, is_precise: types != Types::ANY }
+        Self {
+            types,
+            items,
+            is_precise: !types.contains(Types::ANY),
+            allows_null: false,
+            layout: None,
+        }
+    }
+
+    /// This, or null.
+    #[must_use]
+    pub const fn optional(self) -> Self {
+        Self { types: self.types.or(Types::EMPTY), allows_null: true, ..self }
+    }
+
+    /// This, where it is known to have one of these types.
+    #[must_use]
+    pub fn only(self, types: Types) -> Self {
+        let types = self.types.without(Types::ANY.without(types));
+        let is_precise = self.is_precise || types.summary() != Type::Any;
+        Self { types, is_precise, allows_null: self.allows_null && types.has(Type::Empty), ..self }
+    }
+
+    fn tolerates(self, found: Type) -> bool {
+        found == Type::Empty && self.allows_null && self.types != Types::EMPTY
     }
 
     pub fn list_of(items: Types) -> Self {
@@ -34,12 +66,23 @@ impl Shape {
             Value::List(items) => Self::list_of(
                 items.iter().fold(Types::NONE, |all, item| all | Types::of(item.type_of())),
             ),
+            Value::Empty => Self::NULL,
             _ => Self::of(Types::of(value.type_of())),
         }
     }
 
+    /// A value that has either shape. [`Shapes::join`](super::Shapes::join) keeps more of its inside.
+    #[must_use]
     pub fn or(self, other: Self) -> Self {
+        let is_hollow = |shape: Self| !shape.types.has(Type::Record) && shape.items == Types::NONE;
+        let layout = match (is_hollow(self), is_hollow(other)) {
+            (true, _) => other.layout,
+            (_, true) => self.layout,
+            _ => self.layout.filter(|_| self.layout == other.layout),
+        };
         Self {
+            layout,
+            allows_null: self.allows_null || other.allows_null,
             types: self.types | other.types,
             items: self.items | other.items,
             is_precise: self.is_precise && other.is_precise,
@@ -47,11 +90,13 @@ impl Shape {
     }
 
     #[inline]
+    #[must_use]
     pub fn coerced(self, rules: Rules) -> Self {
         Self { types: rules.coerced(self.types), items: rules.coerced(self.items), ..self }
     }
 
     /// Any one of the items.
+    #[must_use]
     pub fn item(self) -> Self {
         let is_one_kind = Types::NUMBER.contains(self.items) || self.items.members().count() == 1;
         if self.items == Types::NONE {
@@ -77,9 +122,13 @@ impl Shape {
         self.types.without(Types::LIST) | self.items
     }
 
-    /// Whether `check` passes for every type that this can be, or for some if it is not sure.
+    /// Whether `check` passes for every type that this can be, or for some if it is not precise.
     pub fn require(self, check: impl Fn(Type) -> Result<(), Mismatch>) -> Result<(), Mismatch> {
-        let first_failure = self.types.members().find_map(|value_type| check(value_type).err());
+        let first_failure = self
+            .types
+            .members()
+            .filter(|&found| !self.tolerates(found))
+            .find_map(|found| check(found).err());
         first_failure
             .filter(|_| {
                 self.is_precise || self.types.members().all(|value_type| check(value_type).is_err())
@@ -88,24 +137,35 @@ impl Shape {
     }
 }
 
+/// The shape of a result, and the domain if it is the same for all types of the operands.
+pub type Outcome = Result<(Shape, Option<Domain>), Mismatch>;
+
 /// The result of any operation but those of [`Typing::Control`].
 #[inline]
 pub fn apply(op: Op, operands: &[Shape], rules: Rules) -> Result<Shape, Mismatch> {
+    outcome(op, operands, rules).map(|(shape, _)| shape)
+}
+
+pub fn outcome(op: Op, operands: &[Shape], rules: Rules) -> Outcome {
+    let general = |shape| Ok((shape, Some(Domain::General)));
     let all = |types: fn(Shape) -> Types, operands: &[Shape]| {
         operands.iter().fold(Types::NONE, |all, &operand| all | types(operand))
     };
     match (op, operands) {
-        (Op::Concat, _) => return Ok(Shape::of(Types::STRING)),
-        (Op::List, _) => return Ok(Shape::list_of(all(|operand| operand.types, operands))),
-        (Op::Flatten, _) => return Ok(Shape::list_of(all(Shape::spread, operands))),
+        (Op::Concat, _) => return general(Shape::of(Types::STRING)),
+        (Op::Record, _) => return general(Shape::of(Types::RECORD)),
+        (Op::List, _) => return general(Shape::list_of(all(|operand| operand.types, operands))),
+        (Op::Flatten, _) => return general(Shape::list_of(all(Shape::spread, operands))),
         (Op::Append, [first, rest @ ..]) => {
-            return Ok(Shape::list_of(first.spread() | all(|operand| operand.types, rest)));
+            return general(Shape::list_of(first.spread() | all(|operand| operand.types, rest)));
         }
-        _ if matches!(op.row().typing, Typing::Fold { .. }) => return fold(op, operands, rules),
+        _ if matches!(op.row().typing, Typing::Fold { .. } | Typing::Statistic(_)) => {
+            return fold(op, operands, rules);
+        }
         _ => {}
     }
-    let result = combine(op, operands, rules)?;
-    Ok(match (op, operands) {
+    let (result, domain) = combine(op, operands, rules)?;
+    let shape = match (op, operands) {
         (Op::Index | Op::TruncatingIndex, [list, _]) if list.types == Types::LIST => list.item(),
         (Op::ConcatOrMerge, [a, b]) => Shape { items: a.items | b.items, ..result },
         (Op::FloatList, _) => Shape::list_of(Types::FLOAT),
@@ -116,7 +176,8 @@ pub fn apply(op: Op, operands: &[Shape], rules: Rules) -> Result<Shape, Mismatch
             search(*item, 1, *list, rules).map(|()| result)?
         }
         _ => result,
-    })
+    };
+    Ok((shape, domain))
 }
 
 fn search(item: Shape, operand: usize, list: Shape, rules: Rules) -> Result<(), Mismatch> {
@@ -124,51 +185,62 @@ fn search(item: Shape, operand: usize, list: Shape, rules: Rules) -> Result<(), 
         .map_err(|mismatch| Mismatch { operand, ..mismatch })
 }
 
-fn fold(op: Op, operands: &[Shape], rules: Rules) -> Result<Shape, Mismatch> {
-    let blaming = |operand| move |mismatch| Mismatch { operand, ..mismatch };
-    match operands {
-        [] => Ok(Shape::of(Types::FLOAT)),
+fn fold(op: Op, operands: &[Shape], rules: Rules) -> Outcome {
+    match *operands {
+        [] => Ok((Shape::of(Types::FLOAT), Some(Domain::Float))),
         [only] if only.types.has(Type::List) => {
             let item = only.item();
-            let item = Shape { types: item.types | only.types.without(Types::LIST), ..item };
-            combine(op, &[item, item], rules).map_err(blaming(0))
+            let types = item.types | only.types.without(Types::LIST);
+            // The layout is not at hand, and a list's null is as optional as a field's.
+            let allows_null = only.allows_null || only.layout.is_some();
+            fold_items(op, Shape { types, allows_null, ..item }, rules)
         }
-        [first, rest @ ..] => {
-            (1..).zip(rest).try_fold(combine(op, &[*first], rules)?, |so_far, (position, &next)| {
-                combine(op, &[so_far, next], rules).map_err(blaming(position))
-            })
-        }
+        _ => pairwise(op, operands, rules),
     }
 }
 
-/// Asks [`resolve`] about every combination of the types of up to three operands.
-#[inline]
-fn combine(op: Op, operands: &[Shape], rules: Rules) -> Result<Shape, Mismatch> {
-    // Only a formula over numbers has more, and it types any number of operands alike.
-    if let [a, b, rest @ ..] = operands
-        && rest.len() > 1
-    {
-        return (2..).zip(rest).try_fold(
-            combine(op, &[*a, *b], rules)?,
-            |so_far, (operand, &next)| {
-                combine(op, &[so_far, next], rules)
-                    .map_err(|mismatch| Mismatch { operand, ..mismatch })
-            },
-        );
+/// A fold over any number of items of one shape.
+pub fn fold_items(op: Op, item: Shape, rules: Rules) -> Outcome {
+    combine(op, &[item, item], rules).map_err(|mismatch| Mismatch { operand: 0, ..mismatch })
+}
+
+/// An operation that types any number of operands as it does two.
+fn pairwise(op: Op, operands: &[Shape], rules: Rules) -> Outcome {
+    let first = combine(op, &operands[..1], rules)?;
+    (1..).zip(&operands[1..]).try_fold(first, |(so_far, _), (operand, &next)| {
+        combine(op, &[so_far, next], rules).map_err(|mismatch| Mismatch { operand, ..mismatch })
+    })
+}
+
+/// Asks [`resolve`] about every combination of the operands' types.
+fn combine(op: Op, operands: &[Shape], rules: Rules) -> Outcome {
+    // Only a formula over numbers has more.
+    if operands.len() > 3 {
+        return pairwise(op, operands, rules);
     }
     let members = |position: usize| {
         operands.get(position).map_or(Types::EMPTY, |operand| operand.types).members()
     };
     let (mut results, mut first_mismatch) = (Types::NONE, None);
+    let (mut domain, mut has_other_domains) = (None, false);
     for a in members(0) {
         for b in members(1) {
             for c in members(2) {
-                match resolve(op, rules, [a, b, c][..operands.len()].iter().copied()) {
-                    Ok(resolved) => results = results | resolved.result,
-                    // Blame an operand that is sure, where one is at fault.
+                let types = [a, b, c];
+                let has_null =
+                    operands.iter().zip(types).any(|(shape, found)| shape.tolerates(found));
+                match resolve(op, rules, types[..operands.len()].iter().copied()) {
+                    Ok(resolved) => {
+                        results = results | resolved.result;
+                        has_other_domains |=
+                            *domain.get_or_insert(resolved.domain) != resolved.domain;
+                    }
+                    // Blame an operand that is precise, where one is at fault.
                     Err(mismatch)
-                        if first_mismatch
-                            .is_none_or(|first: Mismatch| !operands[first.operand].is_precise) =>
+                        if !has_null
+                            && first_mismatch.is_none_or(|first: Mismatch| {
+                                !operands[first.operand].is_precise
+                            }) =>
                     {
                         first_mismatch = Some(mismatch);
                     }
@@ -182,10 +254,8 @@ fn combine(op: Op, operands: &[Shape], rules: Rules) -> Result<Shape, Mismatch> 
         Some(mismatch) if is_precise || results == Types::NONE => Err(mismatch),
         _ => {
             let result = Shape::of(results);
-            Ok(Shape {
-                is_precise: result.is_precise && (is_precise || results.summary() != Type::Any),
-                ..result
-            })
+            let is_precise = result.is_precise && (is_precise || results.summary() != Type::Any);
+            Ok((Shape { is_precise, ..result }, domain.filter(|_| !has_other_domains)))
         }
     }
 }

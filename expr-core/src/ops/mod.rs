@@ -91,6 +91,16 @@ impl Row {
         }
     }
 
+    /// Whether, on floats alone, it computes in floats and gives a float.
+    #[inline]
+    pub fn keeps_floats(&self) -> bool {
+        matches!(self.typing, Typing::Numbers | Typing::AddOrJoin | Typing::Fold { .. })
+            && self
+                .float
+                .as_ref()
+                .is_some_and(|kernel| kernel.function.result() == crate::Type::Float)
+    }
+
     /// Whether a whole constant among the operands is read as an exact int.
     #[inline]
     pub fn reads_wholes_as_ints(&self, has_int_operand: bool) -> bool {

@@ -158,7 +158,7 @@ impl Grammar {
             .iter()
             .flat_map(|registry| registry.constants.iter())
             .map(|entry| entry.0);
-        let all = table.constants.iter().map(|entry| entry.0).chain(["null"]).chain(added);
+        let all = table.constants.iter().map(|entry| entry.0).chain(added);
         let reserved = table.reserved.iter().map(|entry| entry.0);
         sorted(all.filter(|name| self.constant(name).is_some()).chain(reserved))
     }

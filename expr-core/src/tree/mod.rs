@@ -13,6 +13,7 @@ mod parameter;
 mod patterns;
 mod registry;
 mod variables;
+mod wholes;
 
 use alloc::string::String;
 use alloc::sync::Arc;
@@ -25,6 +26,7 @@ pub use nodes::Nodes;
 pub use parameter::{Parameter, ParameterType};
 pub use patterns::Patterns;
 pub use registry::{FunctionBinding, Registry};
+pub use wholes::Whole;
 
 use crate::host::Host;
 use crate::ops::Op;
@@ -76,20 +78,6 @@ impl Kind {
     #[inline]
     pub fn operator(op: Op, count: u32) -> Self {
         Self::Apply { op, spelling: Spelling::Operator, count }
-    }
-
-    /// Whether it makes a whole constant of whole constants.
-    #[inline]
-    pub fn keeps_wholes(self) -> bool {
-        use Op::{Add, Multiply, Negate, Plus, Remainder, Subtract};
-        matches!(
-            self,
-            Self::Apply {
-                op: Add | Subtract | Multiply | Remainder | Negate | Plus,
-                spelling: Spelling::Operator,
-                ..
-            }
-        )
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::ops::Deref;
 
 use super::{Gate, Kind, Node};
-use crate::ops::{Op, int_to_word, word_to_int};
+use crate::ops::Op;
 use crate::span::Span;
 
 #[derive(Clone, Debug, Default)]
@@ -208,28 +208,5 @@ impl Nodes {
     pub fn whole_children(&self, at: usize) -> impl Iterator<Item = (usize, i64)> {
         self.children_backwards(at)
             .filter_map(|(position, child)| Some((position, self.exact_whole(child)?)))
-    }
-
-    /// The value of a whole constant, unless it overflows on the way.
-    pub fn exact_whole(&self, at: usize) -> Option<i64> {
-        match self.0[at] {
-            Node { is_whole: false, .. } => return None,
-            Node { kind: Kind::Whole(n), .. } => return Some(n),
-            _ => {}
-        }
-        let mut stack = Vec::new();
-        for node in &self.0[self.start(at)..=at] {
-            let word = match node.kind {
-                Kind::Whole(n) => int_to_word(n),
-                Kind::Apply { op, count, .. } => {
-                    let last = stack.pop()?;
-                    let first = if count == 2 { stack.pop()? } else { last };
-                    op.row().int?.function.call([first, last, 0.0]).ok()?
-                }
-                _ => return None,
-            };
-            stack.push(word);
-        }
-        stack.pop().map(word_to_int)
     }
 }
