@@ -8,8 +8,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use expr::{Category, Column, Dialect, Error, ErrorKind, FaultKind, Formula, Parser};
-use support::is_same_float;
 use support::values::pick;
+use support::{is_same_float, joined};
 
 /// Around the width of each vector, of each unrolled loop, and of a block.
 const LENGTHS: [usize; 20] =
@@ -33,6 +33,22 @@ const VALUES: [f64; 16] = [
     f64::NEG_INFINITY,
     f64::NAN,
 ];
+
+trait Float: Copy + Into<f64> {
+    fn rounded(x: f64) -> Self;
+}
+
+impl Float for f64 {
+    fn rounded(x: f64) -> Self {
+        x
+    }
+}
+
+impl Float for f32 {
+    fn rounded(x: f64) -> Self {
+        x as f32
+    }
+}
 
 struct Random(fastrand::Rng);
 
@@ -83,30 +99,51 @@ impl Random {
     }
 }
 
-fn compile(dialect: Dialect, source: &str) -> Formula {
-    Parser::new(dialect).parse(source).and_then(|parsed| parsed.compile(&NAMES)).unwrap()
+/// A formula as given and on each instruction set, and the same after `jit`.
+struct Engines(Vec<(String, Formula)>);
+
+impl Engines {
+    fn of(plain: Formula) -> Self {
+        let formulas = [
+            #[cfg(feature = "jit")]
+            (" after jit", plain.jit().unwrap()),
+            ("", plain),
+        ];
+        let copies = formulas.into_iter().rev().flat_map(|(suffix, formula)| {
+            let sets = formula.on_each_instruction_set();
+            let all = [("default", formula)].into_iter().chain(sets);
+            all.map(move |(set, formula)| (format!("{set}{suffix}"), formula))
+        });
+        Self(copies.collect())
+    }
 }
 
-/// Holds `run`, as given and on each set, to the values and the first error of `try_eval`.
-fn check(
+fn compile(dialect: Dialect, source: &str) -> Engines {
+    Engines::of(
+        Parser::new(dialect).parse(source).and_then(|parsed| parsed.compile(&NAMES)).unwrap(),
+    )
+}
+
+/// Holds `run` on each engine to the values and the first error of `try_eval`.
+fn check<T: Float>(
     label: &str,
-    formula: &Formula,
+    engines: &Engines,
     rows: &[Vec<f64>],
-    run: impl Fn(&Formula, &mut [f64]) -> Result<(), Error>,
+    run: impl Fn(&Formula, &mut [T]) -> Result<(), Error>,
 ) {
+    let formula = &engines.0[0].1;
     let expected: Vec<_> = rows.iter().map(|row| formula.try_eval(row)).collect();
     let first_fault = expected.iter().enumerate().find_map(|(row, result)| {
         result.as_ref().err().map(|error| (Some(row), error.kind().clone(), error.span()))
     });
-    for (set, formula) in
-        [vec![("default", formula.clone())], formula.on_each_instruction_set()].concat()
-    {
-        let mut out = vec![12_345.0; rows.len()];
-        let fault = run(&formula, &mut out).err();
+    for (set, formula) in &engines.0 {
+        let mut out = vec![T::rounded(12_345.0); rows.len()];
+        let fault = run(formula, &mut out).err();
         let fault = fault.map(|error| (error.row(), error.kind().clone(), error.span()));
         assert_eq!(fault, first_fault, "{set}: {label}");
         for ((row, &actual), expected) in rows.iter().zip(&out).zip(&expected) {
-            let expected = *expected.as_ref().unwrap_or(&f64::NAN);
+            let expected: f64 = T::rounded(*expected.as_ref().unwrap_or(&f64::NAN)).into();
+            let actual: f64 = actual.into();
             assert!(
                 is_same_float(actual, expected),
                 "{set}: {label} of {row:?} is {actual:?}, not {expected:?}"
@@ -115,19 +152,36 @@ fn check(
     }
 }
 
-fn check_columns(label: &str, formula: &Formula, [a, b, c]: &[Vec<f64>; 3]) {
+fn check_columns(label: &str, formula: &Engines, [a, b, c]: &[Vec<f64>; 3]) {
     let rows: Vec<_> = (0..a.len()).map(|row| vec![a[row], b[row], c[row]]).collect();
     check(label, formula, &rows, |formula, out| formula.eval_batch(&[a, b, c], out));
     #[cfg(feature = "rayon")]
     check(label, formula, &rows, |formula, out| formula.par_eval_batch(&[a, b, c], out));
 }
 
-fn check_with_constant_b(label: &str, formula: &Formula, [a, _, c]: &[Vec<f64>; 3], b: f64) {
+fn check_with_constant_b(label: &str, formula: &Engines, [a, _, c]: &[Vec<f64>; 3], b: f64) {
     let rows: Vec<_> = (0..a.len()).map(|row| vec![a[row], b, c[row]]).collect();
     let columns = [a.into(), Column::Constant(b), c.into()];
     check(label, formula, &rows, |formula, out| formula.eval_columns(&columns, out));
     #[cfg(feature = "rayon")]
     check(label, formula, &rows, |formula, out| formula.par_eval_columns(&columns, out));
+}
+
+/// All in `f32`; and then with `b` constant and `c` in `f64`, into either precision.
+fn check_f32(label: &str, formula: &Engines, columns: &[Vec<f64>; 3]) {
+    let [a, b, c] = columns.each_ref().map(|all| all.iter().map(|&x| x as f32).collect::<Vec<_>>());
+    let mut rows: Vec<_> =
+        (0..a.len()).map(|row| [&a, &b, &c].map(|all| all[row].into()).to_vec()).collect();
+    check(label, formula, &rows, |formula, out| formula.eval_batch_f32(&[&a, &b, &c], out));
+    #[cfg(feature = "rayon")]
+    check(label, formula, &rows, |formula, out| formula.par_eval_batch_f32(&[&a, &b, &c], out));
+
+    rows.iter_mut().zip(&columns[2]).for_each(|(row, &c)| (row[1], row[2]) = (0.1, c));
+    let mixed = [Column::RowsF32(&a), Column::Constant(0.1), Column::Rows(&columns[2])];
+    check(label, formula, &rows, |formula, out| formula.eval_columns(&mixed, out));
+    check(label, formula, &rows, |formula, out| formula.eval_columns_f32(&mixed, out));
+    #[cfg(feature = "rayon")]
+    check(label, formula, &rows, |formula, out| formula.par_eval_columns_f32(&mixed, out));
 }
 
 const FORMULAS: &[&str] = &[
@@ -164,6 +218,10 @@ const FORMULAS: &[&str] = &[
     "degrees(a) - radians(b)",
     "min(a, b)",
     "max(a, b, 0)",
+    "min(0, a) - max(a, -0.0) + min(b, 2) * max(-1, c)",
+    "-a * b - (-a) / (-c) + -b / 3",
+    "a < b || b < c && !(c == a)",
+    "(a < b ? b < c : a >= c) ? a : 0",
     "clamp(a, b, c)",
     "is_nan(a) + 2*is_finite(b)",
     "a % b + atan2(a, c)",
@@ -209,6 +267,51 @@ fn every_kind_of_step_has_the_bits_of_eval_at_awkward_lengths() {
 }
 
 #[test]
+fn columns_of_f32_are_computed_in_f64_and_rounded_once() {
+    let mut random = Random::new(5);
+    for source in FORMULAS {
+        let formula = compile(Dialect::STANDARD, source);
+        for length in [0, 1, 11, 600] {
+            check_f32(source, &formula, &random.columns(length));
+        }
+    }
+    let formula = compile(Dialect::STANDARD, "a > 0 ? sin(c) + a : a * c");
+    check_f32("a long batch", &formula, &random.columns(4200));
+
+    // In `f32`, the sum would lose the 1 and the square would overflow.
+    let mut out = [0.0; 40];
+    let formula = expr::compile("(x + 1) - x + sqrt(y^2) / y", &["x", "y"]).unwrap();
+    formula.eval_batch_f32(&[&[1e9; 40], &[1e30; 40]], &mut out).unwrap();
+    assert_eq!(out, [2.0; 40]);
+}
+
+#[test]
+fn rounding_is_right_at_halves_and_at_large_numbers() {
+    let edges = [0.5, 1.5, 2.5, 2.0_f64.powi(51) + 0.5, 2.0_f64.powi(52), 2.0_f64.powi(53)];
+    let near = edges.into_iter().flat_map(|x| [x.next_down(), x, x.next_up()]);
+    let a: Vec<_> = near.flat_map(|x| [x, -x]).collect();
+    for source in ["round(a)", "floor(a)", "ceil(a)", "trunc(a)", "fract(a)"] {
+        check_columns(
+            source,
+            &compile(Dialect::STANDARD, source),
+            &[a.clone(), a.clone(), a.clone()],
+        );
+    }
+}
+
+#[test]
+fn more_values_than_registers_can_be_alive() {
+    for count in [5, 9, 14, 17, 25, 60, 200] {
+        let terms =
+            |separator| joined(count, separator, |n| format!("(a * {n}.25 + b) / (c + {n})"));
+        let source = format!("max({}) + (b > c ? {} : a)", terms(","), terms("-"));
+        let formula = compile(Dialect::STANDARD, &source);
+        let mut rng = fastrand::Rng::with_seed(6);
+        check_columns(&source, &formula, &NAMES.map(|_| (0..43).map(|_| rng.f64()).collect()));
+    }
+}
+
+#[test]
 fn a_constant_column_is_like_a_column_of_one_value() {
     let mut random = Random::new(2);
     for source in FORMULAS {
@@ -235,6 +338,7 @@ fn random_formulas_have_the_bits_of_eval() {
             check_columns(&source, &formula, &columns);
             check_with_constant_b(&source, &formula, &columns, *pick(&mut random.0, &VALUES));
         }
+        check_f32(&source, &formula, &random.columns(1 + round % 11));
     }
 }
 
@@ -352,5 +456,7 @@ fn ten_thousand_columns_work() {
     let column: Vec<f64> = (0..40).map(f64::from).collect();
     let rows: Vec<_> = column.iter().map(|&value| vec![value; names.len()]).collect();
     let columns = vec![&column[..]; names.len()];
-    check("a wide sum", &formula, &rows, |formula, out| formula.eval_batch(&columns, out));
+    check("a wide sum", &Engines::of(formula), &rows, |formula, out| {
+        formula.eval_batch(&columns, out)
+    });
 }

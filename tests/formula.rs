@@ -189,6 +189,31 @@ fn ten_thousand_variables_can_all_be_live() {
 }
 
 #[test]
+fn threads_can_share_a_formula_with_a_frame_too_large_for_the_stack() {
+    let terms = |separator| joined(5000, separator, |n| format!("x * {n}.5"));
+    let formula = compile(&format!("max({}) + {}", terms(","), terms("+")), &["x"]).unwrap();
+    std::thread::scope(|scope| {
+        for x in [1.0, 2.0, 4.0] {
+            let formula = &formula;
+            scope.spawn(move || assert!((0..30).all(|_| formula.eval(&[x]) == x * 12_504_999.5)));
+        }
+    });
+}
+
+#[test]
+fn formulas_print_and_compare() -> Result<(), Error> {
+    let formula = compile("2*x+y", &["x", "y"])?;
+    assert_eq!(formula.to_string(), expr::parse("2*x+y")?.to_string());
+    assert_eq!(formula, compile("2*x+y", &["x", "y"])?);
+    assert_ne!(formula, compile("2*x-y", &["x", "y"])?);
+    assert_ne!(formula, compile("2*x+y", &["y", "x"])?);
+    assert_ne!(formula, formula.clone().with_vector_math());
+    #[cfg(feature = "jit")]
+    assert_eq!(formula, formula.jit()?);
+    Ok(())
+}
+
+#[test]
 fn a_huge_index_is_the_same_fault_as_an_int_or_a_float() {
     let expression = expr::parse("[1, 2][x > 0 ? int(9223372036854775807) : x]").unwrap();
     let formula = expression.compile(&["x"]).unwrap();

@@ -9,17 +9,19 @@ extern crate alloc;
 extern crate std;
 
 mod algebra;
-mod attempt;
 mod batch;
+mod compiled;
 mod context;
 mod errors;
 mod expression;
+mod fallible;
 mod formula;
 mod formulas;
 mod function;
 #[cfg(feature = "jit")]
 mod jit;
 mod parser;
+mod results;
 mod rule;
 mod scalar;
 #[cfg(feature = "serde")]

@@ -19,7 +19,7 @@ impl Call {
     pub fn apply(
         self,
         vector_math: Option<InstructionSet>,
-        arguments: [&[Word]; 3],
+        arguments: [&[Word]; 2],
         mask: Option<&[f64]>,
         out: &mut [Word],
         suspects: &mut RowSet,
@@ -27,7 +27,7 @@ impl Call {
         let rows = out.len();
         let mask = mask.map(|mask| &mask[..rows]);
         if let (Some(set), Some(vector)) = (vector_math, self.vector) {
-            if vector.attempt(set, arguments[0], arguments[1], out) {
+            if vector.apply(set, arguments[0], arguments[1], out) {
                 let is_active = |row: usize| mask.is_none_or(|mask| mask[row] != 0.0);
                 let left = RowList::of(rows, |row| out[row].is_nan() & is_active(row));
                 self.on_rows(left.iter(), arguments, out, suspects);
@@ -43,15 +43,15 @@ impl Call {
     fn on_rows(
         self,
         rows: impl Iterator<Item = usize>,
-        arguments: [&[Word]; 3],
+        arguments: [&[Word]; 2],
         out: &mut [Word],
         suspects: &mut RowSet,
     ) {
-        let [a, b, c] = arguments.map(|words| &words[..out.len()]);
+        let [a, b] = arguments.map(|words| &words[..out.len()]);
         match self.scalar {
             Function::Float1(function) => rows.for_each(|row| out[row] = function(a[row])),
             Function::Float2(function) => rows.for_each(|row| out[row] = function(a[row], b[row])),
-            function => rows.for_each(|row| match function.call([a[row], b[row], c[row]]) {
+            function => rows.for_each(|row| match function.call([a[row], b[row]]) {
                 Ok(word) => out[row] = word,
                 Err(_) => suspects.insert(row),
             }),

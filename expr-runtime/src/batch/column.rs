@@ -1,8 +1,11 @@
-//! The input of a batch.
+//! The columns that a batch reads and writes.
 
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use expr_core::{Error, ErrorKind};
+
+use crate::compiled::Compiled;
 
 /// The values of one variable, for [`Formula::eval_columns`](crate::Formula::eval_columns).
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,29 +15,28 @@ pub enum Column<'a> {
     Rows(&'a [f64]),
     /// The same value in every row.
     Constant(f64),
+    /// One value for each row, which is widened to `f64` as it is read.
+    RowsF32(&'a [f32]),
 }
 
-impl<'a> Column<'a> {
+impl Column<'_> {
+    /// `None` for a constant.
     #[inline]
-    pub(super) fn constant(self) -> Option<f64> {
+    fn len(self) -> Option<usize> {
         match self {
-            Self::Rows(_) => None,
-            Self::Constant(value) => Some(value),
-        }
-    }
-
-    /// Empty for a constant.
-    #[inline]
-    pub(super) fn rows(self) -> &'a [f64] {
-        match self {
-            Self::Rows(rows) => rows,
-            Self::Constant(_) => &[],
+            Self::Rows(rows) => Some(rows.len()),
+            Self::RowsF32(rows) => Some(rows.len()),
+            Self::Constant(_) => None,
         }
     }
 
     #[inline]
     pub(super) fn at(self, row: usize) -> f64 {
-        self.constant().unwrap_or_else(|| self.rows()[row])
+        match self {
+            Self::Rows(rows) => rows[row],
+            Self::RowsF32(rows) => rows[row].into(),
+            Self::Constant(value) => value,
+        }
     }
 }
 
@@ -59,32 +61,129 @@ impl From<f64> for Column<'_> {
     }
 }
 
-/// Checks that there is a column for each variable, and a value for each row.
-#[inline]
-pub(super) fn check<'a, C>(columns: &[C], variables: usize, rows: usize) -> Result<(), Error>
-where
-    C: Copy + Into<Column<'a>>,
-{
-    if columns.len() != variables {
-        return Err(wrong_count(variables, columns.len()));
-    }
-    for (index, &column) in columns.iter().enumerate() {
-        if let Column::Rows(values) = column.into()
-            && values.len() != rows
-        {
-            return Err(wrong_length(index, rows, values.len()));
+/// A column for each variable, as the caller gave them.
+#[derive(Clone, Copy)]
+pub(crate) enum Inputs<'a> {
+    F64(&'a [&'a [f64]]),
+    F32(&'a [&'a [f32]]),
+    Mixed(&'a [Column<'a>]),
+}
+
+impl<'a> Inputs<'a> {
+    #[inline]
+    pub(super) fn len(self) -> usize {
+        match self {
+            Self::F64(columns) => columns.len(),
+            Self::F32(columns) => columns.len(),
+            Self::Mixed(columns) => columns.len(),
         }
     }
-    Ok(())
+
+    #[inline]
+    pub(super) fn column(self, index: usize) -> Column<'a> {
+        match self {
+            Self::F64(columns) => Column::Rows(columns[index]),
+            Self::F32(columns) => Column::RowsF32(columns[index]),
+            Self::Mixed(columns) => columns[index],
+        }
+    }
+
+    #[inline]
+    pub(super) fn iter(self) -> impl Iterator<Item = Column<'a>> {
+        (0..self.len()).map(move |index| self.column(index))
+    }
+}
+
+/// A column for each result.
+pub(crate) enum Outputs<'a, 'b> {
+    F64(&'a mut [&'b mut [f64]]),
+    F32(&'a mut [&'b mut [f32]]),
+}
+
+impl Outputs<'_, '_> {
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Self::F64(columns) => columns.len(),
+            Self::F32(columns) => columns.len(),
+        }
+    }
+
+    #[inline]
+    fn rows_of(&self, index: usize) -> usize {
+        match self {
+            Self::F64(columns) => columns[index].len(),
+            Self::F32(columns) => columns[index].len(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn set_row(&mut self, row: usize, results: &[f64]) {
+        match self {
+            Self::F64(columns) => columns.iter_mut().zip(results).for_each(|(to, &x)| to[row] = x),
+            Self::F32(columns) => {
+                columns.iter_mut().zip(results).for_each(|(to, &x)| to[row] = x as f32);
+            }
+        }
+    }
+}
+
+/// Some rows of a batch.
+pub(super) struct Block<'a> {
+    pub inputs: Inputs<'a>,
+    /// The row of the inputs that goes with row 0 of the outputs. Threads get a part of those each.
+    pub first_row: usize,
+    /// In the outputs.
+    pub rows: Range<usize>,
+}
+
+impl<'a> Block<'a> {
+    /// Just these rows of a column.
+    #[inline]
+    pub fn column(&self, index: u32) -> Column<'a> {
+        let rows = self.first_row + self.rows.start..self.first_row + self.rows.end;
+        match self.inputs.column(index as usize) {
+            Column::Rows(values) => Column::Rows(&values[rows]),
+            Column::RowsF32(values) => Column::RowsF32(&values[rows]),
+            constant => constant,
+        }
+    }
+}
+
+/// Checks that there is a column for each variable and each result, and gives their one length.
+#[inline]
+pub(super) fn check(
+    compiled: &Compiled,
+    inputs: Inputs<'_>,
+    outputs: &Outputs<'_, '_>,
+) -> Result<usize, Error> {
+    compiled.check_counts(inputs.len(), outputs.len()).map_err(about_columns)?;
+    let rows = match outputs.len() {
+        0 => inputs.iter().find_map(Column::len).unwrap_or(0),
+        _ => outputs.rows_of(0),
+    };
+    for index in 1..outputs.len() {
+        if outputs.rows_of(index) != rows {
+            return Err(Error::new(ErrorKind::wrong_result_length(
+                index,
+                rows,
+                outputs.rows_of(index),
+            )));
+        }
+    }
+    for (index, column) in inputs.iter().enumerate() {
+        if let Some(found) = column.len().filter(|&found| found != rows) {
+            return Err(Error::new(ErrorKind::wrong_column_length(index, rows, found)));
+        }
+    }
+    Ok(rows)
 }
 
 #[cold]
-fn wrong_count(expected: usize, found: usize) -> Error {
-    Error::new(ErrorKind::wrong_value_count(expected, found))
-        .with_hint("give one column for each variable")
-}
-
-#[cold]
-fn wrong_length(column: usize, expected: usize, found: usize) -> Error {
-    Error::new(ErrorKind::wrong_column_length(column, expected, found))
+fn about_columns(error: Error) -> Error {
+    let hint = match error.kind() {
+        ErrorKind::WrongValueCount { .. } => "give one column for each variable",
+        _ => "give one output column for each result",
+    };
+    error.with_hint(hint)
 }

@@ -1,32 +1,41 @@
-//! One formula over many rows.
+//! A compiled formula over many rows.
 //!
-//! `plan` turns the IR into steps that each fill a block of rows, and `blocks` runs them. A step is
-//! a fused `pass` of arithmetic, or a `call` of a scalar function or a `vector_math` kernel; `simd`
-//! compiles the loops for each instruction set. Steps never raise a fault: they mark its row, and
-//! `rows` has the scalar engine redo that row, as it does every row of a batch unfit for blocks.
+//! `plan` turns the IR into operations that each fill a block of rows, and `blocks` runs them. Such
+//! an operation is a `pass` of arithmetic, or a `call` of a scalar function or a `vector_math`
+//! kernel; `simd` compiles their loops for each instruction set. After `jit`, each run of passes is
+//! one generated loop instead, which `fused` starts.
+//!
+//! A block never raises a fault. It marks the row, and `rows` evaluates that row again on its own,
+//! as it does every row of a batch that is unfit for blocks.
 
 mod blocks;
 mod call;
 mod column;
+#[cfg(feature = "jit")]
+mod fused;
+#[cfg(feature = "rayon")]
+mod helpers;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod pass;
 mod plan;
 mod rows;
+mod scan;
 mod simd;
 mod vector_math;
 
 use alloc::boxed::Box;
-use alloc::vec::Vec;
+use alloc::sync::Arc;
 
 use expr_core::Error;
 use once_cell::race::OnceBox;
 
 pub use column::Column;
+pub(crate) use column::{Inputs, Outputs};
 
-use crate::Formula;
+use crate::compiled::Compiled;
 use blocks::Blocks;
-use plan::Plan;
+use plan::{Layout, Plan};
 use simd::InstructionSet;
 
 /// Half as many are 10 to 25% slower, and twice as many overflow a first-level cache of 32 KiB.
@@ -35,109 +44,125 @@ const BLOCK_ROWS: usize = 512;
 const LONE_PASS_ROWS: usize = 1024;
 /// With fewer rows, setting up a block costs more than it saves.
 const FEWEST_ROWS: usize = 32;
-/// The same, where the plan must be made anew for the values of constant columns.
+/// The same, where the plan must be made anew for these columns.
 const FEWEST_ROWS_TO_REPLAN: usize = 256;
+/// The same, for fusing such a plan.
+#[cfg(feature = "jit")]
+const FEWEST_ROWS_TO_FUSE_AGAIN: usize = 4096;
 
 /// How a formula runs its batches.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Settings {
-    vector_math: bool,
+#[derive(Clone, Default)]
+pub(crate) struct Batches {
+    pub uses_vector_math: bool,
     /// `None` for the best.
     instruction_set: Option<InstructionSet>,
+    shared: Arc<Shared>,
 }
 
-/// Made by the first batch that needs it. It holds `None` if the formula goes row by row.
-#[derive(Debug, Default)]
-pub(crate) struct LazyPlan(OnceBox<Option<Plan>>);
+#[derive(Default)]
+struct Shared {
+    /// For columns that are all `f64` or all `f32`, and then for whether to fuse. Each is made by
+    /// the first batch that needs it, and holds `None` if the formula goes row by row.
+    plans: [[OnceBox<Option<Plan>>; 2]; 2],
+    #[cfg(feature = "jit")]
+    fusion: Option<fused::Fusion>,
+}
 
-impl Formula {
-    /// Evaluates the formula for every row, with the widest vector instructions that the processor
-    /// has. There is one column for each variable, in the order given to `compile`.
-    ///
-    /// Each row gets the bits that [`eval`](Self::eval) would give, apart from the sign and payload
-    /// of a NaN.
-    ///
-    /// # Errors
-    ///
-    /// The wrong number of columns, or a column whose length is not that of `out`, is an error
-    /// before anything is written. A row that faults gets NaN and the others are still computed;
-    /// the error is then that of the first such row, and [`Error::row`] gives its index.
+impl Batches {
     #[inline]
-    pub fn eval_batch(&self, columns: &[&[f64]], out: &mut [f64]) -> Result<(), Error> {
-        self.eval_serially(columns, out)
-    }
-
-    /// Like [`eval_batch`](Self::eval_batch), but a variable may have one value for all rows.
-    /// In a long batch, what depends only on such variables is computed once.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`eval_batch`](Self::eval_batch).
-    #[inline]
-    pub fn eval_columns(&self, columns: &[Column<'_>], out: &mut [f64]) -> Result<(), Error> {
-        self.eval_serially(columns, out)
-    }
-
-    /// Lets batches use vector kernels for `sin`, `cos`, `tan`, `exp`, `ln`, `log2`, `log10`,
-    /// `tanh` and powers. They are several times faster, and each is within 4 ULP of the true value.
-    ///
-    /// The last bits of a row may then differ from [`eval`](Self::eval), from another processor's,
-    /// and from those of the same row in a batch so short that it is evaluated row by row.
-    #[must_use]
-    pub fn with_vector_math(mut self) -> Self {
-        self.batch_settings.vector_math = true;
-        self
-    }
-
-    /// For tests and benchmarks: a copy for each instruction set of this processor, narrowest
-    /// first, with the set's name. The copies run even one row as a block.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn on_each_instruction_set(&self) -> Vec<(&'static str, Self)> {
-        let copy = |set: InstructionSet| {
-            let mut formula = self.clone();
-            formula.batch_settings.instruction_set = Some(set);
-            (set.name(), formula)
-        };
-        InstructionSet::available().map(copy).collect()
-    }
-
-    #[inline]
-    fn eval_serially<'a, C>(&self, columns: &[C], out: &mut [f64]) -> Result<(), Error>
-    where
-        C: Copy + Into<Column<'a>>,
-    {
-        column::check(columns, self.variables().len(), out.len())?;
-        if self.is_short(out.len(), FEWEST_ROWS) {
-            return rows::eval_all(self, columns, 0, out);
+    pub fn eval(
+        &self,
+        compiled: &Compiled,
+        inputs: Inputs<'_>,
+        mut outputs: Outputs<'_, '_>,
+    ) -> Result<(), Error> {
+        let rows = column::check(compiled, inputs, &outputs)?;
+        if self.is_short(rows, FEWEST_ROWS) {
+            rows::eval_all(compiled, inputs, 0, &mut outputs, rows)
+        } else {
+            self.eval_long(compiled, inputs, &mut outputs, rows)
         }
-        self.with_plan(columns, out.len(), |plan| match plan {
-            Some(plan) => Blocks::new(self, plan, out.len()).eval(columns, 0, out),
-            None => rows::eval_all(self, columns, 0, out),
-        })
+    }
+
+    fn eval_long(
+        &self,
+        compiled: &Compiled,
+        inputs: Inputs<'_>,
+        outputs: &mut Outputs<'_, '_>,
+        rows: usize,
+    ) -> Result<(), Error> {
+        let layout = Layout { inputs, gives_f32: matches!(outputs, Outputs::F32(_)) };
+        match self.plan(compiled, layout, rows, &mut None) {
+            Some(plan) => self.blocks(compiled, plan, rows).eval(inputs, 0, outputs, rows),
+            None => rows::eval_all(compiled, inputs, 0, outputs, rows),
+        }
+    }
+
+    /// For tests: a copy for each instruction set of this processor, with the set's name.
+    pub fn on_each_instruction_set(&self) -> impl Iterator<Item = (&'static str, Self)> {
+        InstructionSet::available()
+            .map(|set| (set.name(), Self { instruction_set: Some(set), ..self.clone() }))
     }
 
     #[inline]
     fn is_short(&self, rows: usize, fewest: usize) -> bool {
-        rows < fewest && self.batch_settings.instruction_set.is_none()
+        rows < fewest && self.instruction_set.is_none()
     }
 
-    /// Calls `run` with the plan for these columns, or with `None` to go row by row.
-    #[inline(never)]
-    fn with_plan<'a, C: Copy + Into<Column<'a>>, R>(
-        &self,
-        columns: &[C],
+    fn instruction_set(&self) -> InstructionSet {
+        self.instruction_set.unwrap_or_else(InstructionSet::best)
+    }
+
+    fn blocks<'a>(&self, compiled: &'a Compiled, plan: &'a Plan, rows: usize) -> Blocks<'a> {
+        Blocks::new(compiled, plan, self.instruction_set(), self.uses_vector_math, rows)
+    }
+
+    /// `None` to go row by row. A plan that serves only this batch is kept in `temporary`.
+    fn plan<'a>(
+        &'a self,
+        compiled: &Compiled,
+        layout: Layout<'_>,
         rows: usize,
-        run: impl FnOnce(Option<&Plan>) -> R,
-    ) -> R {
-        let constant = |index: usize| columns[index].into().constant();
-        let plan = || self.program().and_then(|program| Plan::new(program, &constant));
-        if (0..columns.len()).all(|index| constant(index).is_none()) {
-            run(self.lazy_plan().0.get_or_init(|| Box::new(plan())).as_ref())
+        temporary: &'a mut Option<Plan>,
+    ) -> Option<&'a Plan> {
+        let (program, is_uniform) = (compiled.program()?, layout.is_uniform());
+        #[cfg(feature = "jit")]
+        let fusion = self.shared.fusion.as_ref().filter(|_| {
+            self.instruction_set().runs_fused_loops()
+                && (is_uniform || !self.is_short(rows, FEWEST_ROWS_TO_FUSE_AGAIN))
+        });
+        #[cfg(feature = "jit")]
+        let (fuses, make) = (fusion.is_some(), || {
+            let fused = fusion.and_then(|fusion| Plan::fused(program, layout, &fusion.code));
+            fused.or_else(|| Plan::new(program, layout))
+        });
+        #[cfg(not(feature = "jit"))]
+        let (fuses, make) = (false, || Plan::new(program, layout));
+
+        let plan = if is_uniform {
+            let cell = &self.shared.plans[usize::from(layout.gives_f32)][usize::from(fuses)];
+            cell.get_or_init(|| Box::new(make())).as_ref()?
         } else if self.is_short(rows, FEWEST_ROWS_TO_REPLAN) {
-            run(None)
+            return None;
         } else {
-            run(plan().as_ref())
+            temporary.insert(make()?)
+        };
+        #[cfg(feature = "jit")]
+        if let (Some(fusion), Some(_)) = (fusion, &plan.loops) {
+            fusion.set_flag();
         }
+        Some(plan)
+    }
+
+    /// The same settings, for a formula that may generate code.
+    #[cfg(feature = "jit")]
+    pub fn with_fused_loops(&self) -> Self {
+        let shared = Shared { fusion: Some(fused::Fusion::default()), ..Shared::default() };
+        Self { shared: Arc::new(shared), ..*self }
+    }
+
+    #[cfg(feature = "jit")]
+    pub fn take_fused_flag(&self) -> bool {
+        self.shared.fusion.as_ref().is_some_and(fused::Fusion::take_flag)
     }
 }

@@ -1,89 +1,93 @@
 //! Batches on rayon's threads.
 
+use alloc::vec::Vec;
+use core::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use expr_core::Error;
 
-use super::blocks::Blocks;
-use super::{BLOCK_ROWS, Column, column, rows};
-use crate::Formula;
+use super::column::{self, Inputs, Outputs};
+use super::plan::Layout;
+use super::{BLOCK_ROWS, Batches, helpers, rows};
+use crate::compiled::Compiled;
 
-impl Formula {
-    /// [`eval_batch`](Self::eval_batch) on as many threads as rayon's current pool has, the
-    /// caller's among them. A pure formula gets the same results and the same error; host functions
-    /// are called in no set order.
-    ///
-    /// # Errors
-    ///
-    /// Those of [`eval_batch`](Self::eval_batch).
-    pub fn par_eval_batch(&self, columns: &[&[f64]], out: &mut [f64]) -> Result<(), Error> {
-        self.eval_in_parallel(columns, out)
+/// The type of an output column.
+pub(crate) trait Float: Send + Sized {
+    fn outputs<'a, 'b>(columns: &'a mut [&'b mut [Self]]) -> Outputs<'a, 'b>;
+}
+
+impl Float for f64 {
+    fn outputs<'a, 'b>(columns: &'a mut [&'b mut [Self]]) -> Outputs<'a, 'b> {
+        Outputs::F64(columns)
     }
+}
 
-    /// [`eval_columns`](Self::eval_columns), in parallel as in
-    /// [`par_eval_batch`](Self::par_eval_batch).
-    ///
-    /// # Errors
-    ///
-    /// Those of [`eval_batch`](Self::eval_batch).
-    pub fn par_eval_columns(&self, columns: &[Column<'_>], out: &mut [f64]) -> Result<(), Error> {
-        self.eval_in_parallel(columns, out)
+impl Float for f32 {
+    fn outputs<'a, 'b>(columns: &'a mut [&'b mut [Self]]) -> Outputs<'a, 'b> {
+        Outputs::F32(columns)
     }
+}
 
-    fn eval_in_parallel<'a, C>(&self, columns: &[C], out: &mut [f64]) -> Result<(), Error>
-    where
-        C: Copy + Into<Column<'a>> + Sync,
-    {
-        if out.len() <= BLOCK_ROWS {
-            return self.eval_serially(columns, out);
+impl Batches {
+    pub fn eval_in_parallel<T: Float>(
+        &self,
+        compiled: &Compiled,
+        inputs: Inputs<'_>,
+        out: &mut [&mut [T]],
+    ) -> Result<(), Error> {
+        let outputs = T::outputs(out);
+        let rows = column::check(compiled, inputs, &outputs)?;
+        if rows <= BLOCK_ROWS {
+            return self.eval(compiled, inputs, outputs);
         }
-        column::check(columns, self.variables().len(), out.len())?;
-        let (rows, threads) = (out.len(), rayon::current_num_threads());
-        let work = Mutex::new(Work { first_row: 0, out, threads, fault: None });
+        let layout = Layout { inputs, gives_f32: matches!(outputs, Outputs::F32(_)) };
+        let mut temporary = None;
+        let plan = self.plan(compiled, layout, rows, &mut temporary);
+
+        let threads = rayon::current_num_threads();
+        let out = out.iter_mut().map(|column| &mut **column).collect();
+        let queue = Mutex::new(Queue { rows: 0..rows, out, threads, fault: None });
         // No code of the user's runs under the lock, so a panic cannot leave it inconsistent.
-        let lock = || work.lock().unwrap_or_else(PoisonError::into_inner);
-        self.with_plan(columns, rows, |plan| {
-            let help = || {
-                let mut blocks = plan.map(|plan| Blocks::new(self, plan, BLOCK_ROWS));
-                // In a closure, so that the lock is released before the piece is worked on.
-                for (first_row, out) in core::iter::from_fn(|| lock().take_piece()) {
-                    let outcome = match &mut blocks {
-                        Some(blocks) => blocks.eval(columns, first_row, out),
-                        None => rows::eval_all(self, columns, first_row, out),
-                    };
-                    if let Err(error) = outcome {
-                        lock().report(error);
-                    }
+        let lock = || queue.lock().unwrap_or_else(PoisonError::into_inner);
+        // The caller works too. Putting it to sleep and waking it would cost a tenth of a batch of
+        // some thousand rows.
+        helpers::share(threads.min(rows.div_ceil(BLOCK_ROWS)) - 1, &|| {
+            let mut blocks = plan.map(|plan| self.blocks(compiled, plan, rows));
+            let mut piece = Vec::new();
+            loop {
+                let Some(rows) = lock().take_piece(&mut piece) else { break };
+                let outputs = &mut T::outputs(&mut piece);
+                let outcome = match &mut blocks {
+                    Some(blocks) => blocks.eval(inputs, rows.start, outputs, rows.len()),
+                    None => rows::eval_all(compiled, inputs, rows.start, outputs, rows.len()),
+                };
+                if let Err(error) = outcome {
+                    lock().report(error);
                 }
-            };
-            // The caller works too. Putting it to sleep and waking it would cost a tenth of a
-            // batch of some thousand rows.
-            rayon::in_place_scope(|scope| {
-                for _ in 1..threads.min(rows.div_ceil(BLOCK_ROWS)) {
-                    scope.spawn(|_| help());
-                }
-                help();
-            });
+            }
         });
         lock().fault.take().map_or(Ok(()), Err)
     }
 }
 
 /// The rows that no thread has taken, and the first fault so far.
-struct Work<'a> {
-    first_row: usize,
-    out: &'a mut [f64],
+struct Queue<'a, T> {
+    rows: Range<usize>,
+    out: Vec<&'a mut [T]>,
     threads: usize,
     fault: Option<Error>,
 }
 
-impl<'a> Work<'a> {
-    /// Pieces shrink towards the end, so that the threads meet seldom and finish together.
-    fn take_piece(&mut self) -> Option<(usize, &'a mut [f64])> {
-        let share = self.out.len().div_ceil(4 * self.threads).next_multiple_of(BLOCK_ROWS);
-        let (first_row, length) = (self.first_row, share.min(self.out.len()));
-        self.first_row += length;
-        self.out.split_off_mut(..length).filter(|_| length > 0).map(|out| (first_row, out))
+impl<'a, T> Queue<'a, T> {
+    /// Gives the next rows, and puts those rows of each output in `piece`. Pieces shrink towards
+    /// the end, so that the threads meet seldom and finish together.
+    fn take_piece(&mut self, piece: &mut Vec<&'a mut [T]>) -> Option<Range<usize>> {
+        let share = self.rows.len().div_ceil(4 * self.threads).next_multiple_of(BLOCK_ROWS);
+        let (start, length) = (self.rows.start, share.min(self.rows.len()));
+        self.rows.start += length;
+        piece.clear();
+        piece.extend(self.out.iter_mut().filter_map(|column| column.split_off_mut(..length)));
+        (length > 0).then_some(start..start + length)
     }
 
     fn report(&mut self, error: Error) {

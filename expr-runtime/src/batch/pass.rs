@@ -11,7 +11,10 @@
 
 use core::hint::select_unpredictable as select;
 
-use expr_core::math::{self, add, bool_to_float, divide, multiply};
+use expr_core::math::{
+    abs, add, bool_to_float, ceil, degrees, divide, equal, floor, fract, is_finite, is_nan, less,
+    less_or_equal, max, min, multiply, radians, round, sign, sqrt, subtract, trunc, truth,
+};
 use expr_core::ops::Op;
 
 use super::simd::{InstructionSet, Kernel, Target};
@@ -88,56 +91,66 @@ macro_rules! fill {
     }};
 }
 
-shapes! {
-    operations {
-        Add = |a, b| add(a, b);
-        Subtract = |a, b| math::subtract(a, b);
-        Multiply = |a, b| multiply(a, b);
-        Divide = |a, b| divide(a, b);
-        Sqrt = |a| math::sqrt(a);
-        Abs = |a| math::abs(a);
-        Sign = |a| math::sign(a);
-        Floor = |a| math::floor(a);
-        Ceil = |a| math::ceil(a);
-        Trunc = |a| math::trunc(a);
-        Fract = |a| math::fract(a);
-        Round = |a| math::round(a);
-        Degrees = |a| math::degrees(a);
-        Radians = |a| math::radians(a);
-        Min = |a, b| math::min(a, b);
-        Max = |a, b| math::max(a, b);
-        Clamp = |a, b, c| math::clamp(a, b, c);
-        Truth = |a| bool_to_float(math::truth(a));
-        IsNan = |a| bool_to_float(math::is_nan(a));
-        IsFinite = |a| bool_to_float(math::is_finite(a));
-    }
-    fused {
-        Copy = |a| a;
-        AddAdd = |a, b, c| add(add(a, b), c);
-        AddMultiply = |a, b, c| multiply(add(a, b), c);
-        AddDivide = |a, b, c| divide(add(a, b), c);
-        MultiplyAdd = |a, b, c| add(multiply(a, b), c);
-        MultiplyMultiply = |a, b, c| multiply(multiply(a, b), c);
-        MultiplyDivide = |a, b, c| divide(multiply(a, b), c);
-        DivideAdd = |a, b, c| add(divide(a, b), c);
-        OverSum = |a, b, c| divide(a, add(b, c));
-        OverProduct = |a, b, c| divide(a, multiply(b, c));
-        AbsOfSum = |a, b| math::abs(add(a, b));
-        RootOfSum = |a, b| math::sqrt(add(a, b));
-        RootOfMultiplyAdd = |a, b, c| math::sqrt(add(multiply(a, b), c));
-        RootOfProducts = |a, b, c, d| math::sqrt(add(multiply(a, b), multiply(c, d)));
-        AddAddAdd = |a, b, c, d| add(add(add(a, b), c), d);
-        MultiplyAddAdd = |a, b, c, d| add(add(multiply(a, b), c), d);
-        MultiplyAddMultiply = |a, b, c, d| multiply(add(multiply(a, b), c), d);
-        MultiplyMultiplyAdd = |a, b, c, d| add(multiply(multiply(a, b), c), d);
-        SumOfProducts = |a, b, c, d| add(multiply(a, b), multiply(c, d));
-        ProductOfSums = |a, b, c, d| multiply(add(a, b), add(c, d));
-        QuotientOfSums = |a, b, c, d| divide(add(a, b), add(c, d));
-        IfLess = |a, b, c, d| select(math::less(a, b), c, d);
-        IfLessOrEqual = |a, b, c, d| select(math::less_or_equal(a, b), c, d);
-        IfEqual = |a, b, c, d| select(math::equal(a, b), c, d);
-    }
+/// Gives the table of shapes to a macro, which chooses what the functions in it mean: here those of
+/// `math`, and for generated loops those that build a graph.
+macro_rules! with_shapes {
+    ($receiver:ident) => {
+        $receiver! {
+            operations {
+                Add = |a, b| add(a, b);
+                Subtract = |a, b| subtract(a, b);
+                Multiply = |a, b| multiply(a, b);
+                Divide = |a, b| divide(a, b);
+                Sqrt = |a| sqrt(a);
+                Abs = |a| abs(a);
+                Sign = |a| sign(a);
+                Floor = |a| floor(a);
+                Ceil = |a| ceil(a);
+                Trunc = |a| trunc(a);
+                Fract = |a| fract(a);
+                Round = |a| round(a);
+                Degrees = |a| degrees(a);
+                Radians = |a| radians(a);
+                Min = |a, b| min(a, b);
+                Max = |a, b| max(a, b);
+                Truth = |a| bool_to_float(truth(a));
+                IsNan = |a| bool_to_float(is_nan(a));
+                IsFinite = |a| bool_to_float(is_finite(a));
+            }
+            fused {
+                Copy = |a| a;
+                AddAdd = |a, b, c| add(add(a, b), c);
+                AddMultiply = |a, b, c| multiply(add(a, b), c);
+                AddDivide = |a, b, c| divide(add(a, b), c);
+                MultiplyAdd = |a, b, c| add(multiply(a, b), c);
+                MultiplyMultiply = |a, b, c| multiply(multiply(a, b), c);
+                MultiplyDivide = |a, b, c| divide(multiply(a, b), c);
+                DivideAdd = |a, b, c| add(divide(a, b), c);
+                OverSum = |a, b, c| divide(a, add(b, c));
+                OverProduct = |a, b, c| divide(a, multiply(b, c));
+                AbsOfSum = |a, b| abs(add(a, b));
+                RootOfSum = |a, b| sqrt(add(a, b));
+                RootOfMultiplyAdd = |a, b, c| sqrt(add(multiply(a, b), c));
+                RootOfProducts = |a, b, c, d| sqrt(add(multiply(a, b), multiply(c, d)));
+                AddAddAdd = |a, b, c, d| add(add(add(a, b), c), d);
+                MultiplyAddAdd = |a, b, c, d| add(add(multiply(a, b), c), d);
+                MultiplyAddMultiply = |a, b, c, d| multiply(add(multiply(a, b), c), d);
+                MultiplyMultiplyAdd = |a, b, c, d| add(multiply(multiply(a, b), c), d);
+                SumOfProducts = |a, b, c, d| add(multiply(a, b), multiply(c, d));
+                ProductOfSums = |a, b, c, d| multiply(add(a, b), add(c, d));
+                QuotientOfSums = |a, b, c, d| divide(add(a, b), add(c, d));
+                IfLess = |a, b, c, d| select(less(a, b), c, d);
+                IfLessOrEqual = |a, b, c, d| select(less_or_equal(a, b), c, d);
+                IfEqual = |a, b, c, d| select(equal(a, b), c, d);
+            }
+        }
+    };
 }
+
+#[cfg(feature = "jit")]
+pub(super) use with_shapes;
+
+with_shapes!(shapes);
 
 impl Shape {
     /// Computes every row of `out`. Terms past those of the shape are ignored.
@@ -198,25 +211,4 @@ impl Shape {
 struct Pass<'a> {
     shape: Shape,
     terms: &'a [Term<&'a [f64]>; 4],
-}
-
-/// Whether no value is NaN or infinite.
-pub fn all_finite(set: InstructionSet, values: &[f64]) -> bool {
-    set.run(AllFinite(values), &mut [])
-}
-
-struct AllFinite<'a>(&'a [f64]);
-
-impl Kernel for AllFinite<'_> {
-    type Output = bool;
-
-    #[inline(always)]
-    fn run<T: Target>(self, _: &mut [f64]) -> bool {
-        // As wide as a lane, and with no early exit, so that the loop vectorises.
-        let mut any_other = 0_u64;
-        for value in self.0 {
-            any_other |= if value.is_finite() { 0 } else { u64::MAX };
-        }
-        any_other == 0
-    }
 }

@@ -1,15 +1,16 @@
-//! Rows that go one at a time through the scalar engine.
+//! Rows that are evaluated one at a time.
 
 use alloc::vec;
 use core::{iter, mem};
 
 use expr_core::Error;
 
-use super::{BLOCK_ROWS, Column};
-use crate::Formula;
+use super::BLOCK_ROWS;
+use super::column::{Inputs, Outputs};
+use crate::compiled::Compiled;
 
-/// Up to this many variables, a row is gathered without allocating.
-const VALUES_ON_STACK: usize = 16;
+/// Up to this many variables and results, a row is gathered without allocating.
+const VALUES_ON_STACK: usize = 24;
 
 /// Some of the rows of a block.
 #[derive(Debug, Default)]
@@ -38,22 +39,23 @@ impl RowSet {
     }
 }
 
-/// Fills `out`, whose first row is row `start` of the columns.
+/// Fills the `rows` rows of the outputs, from the inputs at `first_row` and after.
 #[inline]
-pub fn eval_all<'a, C: Copy + Into<Column<'a>>>(
-    formula: &Formula,
-    columns: &[C],
-    start: usize,
-    out: &mut [f64],
+pub fn eval_all(
+    compiled: &Compiled,
+    inputs: Inputs<'_>,
+    first_row: usize,
+    outputs: &mut Outputs<'_, '_>,
+    rows: usize,
 ) -> Result<(), Error> {
-    match (formula.is_infallible(), columns) {
-        (true, &[a]) => eval_narrow(formula, [a], start, out),
-        (true, &[a, b]) => eval_narrow(formula, [a, b], start, out),
-        (true, &[a, b, c]) => eval_narrow(formula, [a, b, c], start, out),
-        (true, &[a, b, c, d]) => eval_narrow(formula, [a, b, c, d], start, out),
+    match (compiled.is_infallible(), inputs.len(), &mut *outputs) {
+        (true, 1, Outputs::F64([out])) => eval_few_variables::<1>(compiled, inputs, first_row, out),
+        (true, 2, Outputs::F64([out])) => eval_few_variables::<2>(compiled, inputs, first_row, out),
+        (true, 3, Outputs::F64([out])) => eval_few_variables::<3>(compiled, inputs, first_row, out),
+        (true, 4, Outputs::F64([out])) => eval_few_variables::<4>(compiled, inputs, first_row, out),
         _ => {
             let mut first_fault = None;
-            eval_some(formula, columns, start, 0..out.len(), out, &mut first_fault);
+            eval_some(compiled, inputs, first_row, &mut (0..rows), outputs, &mut first_fault);
             return first_fault.map_or(Ok(()), Err);
         }
     }
@@ -63,46 +65,44 @@ pub fn eval_all<'a, C: Copy + Into<Column<'a>>>(
 /// The loop that a caller of `eval` would write: a loop over the columns costs as much as a short
 /// formula does.
 #[inline]
-fn eval_narrow<'a, C: Copy + Into<Column<'a>>, const N: usize>(
-    formula: &Formula,
-    columns: [C; N],
-    start: usize,
+fn eval_few_variables<const N: usize>(
+    compiled: &Compiled,
+    inputs: Inputs<'_>,
+    first_row: usize,
     out: &mut [f64],
 ) {
-    for (row, result) in (start..).zip(out) {
-        *result = formula.eval(&columns.map(|column| column.into().at(row)));
+    let columns: [_; N] = core::array::from_fn(|index| inputs.column(index));
+    for (row, result) in (first_row..).zip(out) {
+        *result = compiled.eval_one(&columns.map(|column| column.at(row)));
     }
 }
 
-/// Fills these rows of `out`, which must ascend.
-pub fn eval_some<'a, C: Copy + Into<Column<'a>>>(
-    formula: &Formula,
-    columns: &[C],
-    start: usize,
-    rows: impl Iterator<Item = usize>,
-    out: &mut [f64],
+/// Fills these rows of the outputs, which must ascend.
+pub fn eval_some(
+    compiled: &Compiled,
+    inputs: Inputs<'_>,
+    first_row: usize,
+    rows: &mut dyn Iterator<Item = usize>,
+    outputs: &mut Outputs<'_, '_>,
     first_fault: &mut Option<Error>,
 ) {
-    let (mut on_stack, mut on_heap);
-    let values = if columns.len() <= VALUES_ON_STACK {
-        on_stack = [0.0; VALUES_ON_STACK];
-        &mut on_stack[..columns.len()]
-    } else {
-        on_heap = vec![0.0; columns.len()];
-        &mut on_heap[..]
-    };
+    let count = inputs.len() + outputs.len();
+    let both: &mut [f64] =
+        if count <= VALUES_ON_STACK { &mut [0.0; VALUES_ON_STACK] } else { &mut vec![0.0; count] };
+    let (values, results) = both[..count].split_at_mut(inputs.len());
     for row in rows {
-        for (value, &column) in values.iter_mut().zip(columns) {
-            *value = column.into().at(start + row);
+        for (value, column) in values.iter_mut().zip(inputs.iter()) {
+            *value = column.at(first_row + row);
         }
         // Only the first fault is worth the cost of an `Error`.
-        out[row] = if first_fault.is_some() || formula.is_infallible() {
-            formula.eval(values)
+        if first_fault.is_none() && !compiled.is_infallible() {
+            let fault = compiled.try_eval(values, results).err();
+            *first_fault = fault.map(|error| error.in_row(first_row + row));
+        } else if let [result] = results {
+            *result = compiled.eval_one(values);
         } else {
-            formula.try_eval(values).unwrap_or_else(|error| {
-                *first_fault = Some(error.in_row(start + row));
-                f64::NAN
-            })
-        };
+            compiled.eval(values, results);
+        }
+        outputs.set_row(row, results);
     }
 }

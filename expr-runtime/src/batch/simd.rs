@@ -46,6 +46,12 @@ impl InstructionSet {
         .map(Self)
     }
 
+    /// Whether a batch on this set may use generated loops, which need AVX2 on x86-64.
+    #[cfg(feature = "jit")]
+    pub fn runs_fused_loops(self) -> bool {
+        !cfg!(target_arch = "x86_64") || self != Self::BASELINE
+    }
+
     pub fn name(self) -> &'static str {
         match self.0 {
             Level::Baseline => "baseline",

@@ -14,7 +14,7 @@ use expr_core::host::HostFailure;
 use expr_core::math;
 use expr_core::ops::{Function, Op, Word};
 
-use crate::attempt::Attempt;
+use crate::fallible::FallibleCall;
 
 macro_rules! direct {
     ($op:expr, $parameters:tt: $($variant:ident $name:ident)*) => {
@@ -52,31 +52,39 @@ pub extern "C" fn kernel(function: &Function, a: Word, b: Word, c: Word) -> Word
 
 /// Why generated code returned early.
 pub enum Stop<'a> {
-    Failure(&'a Attempt, HostFailure),
+    Failure(&'a FallibleCall, HostFailure),
     Panic(Box<dyn Any + Send>),
 }
 
-/// Gives 1 and leaves the result in the first word, or gives 0 and sets `stop`.
+/// What generated code and its caller tell each other, beyond the inputs and the last result.
+#[repr(C)]
+pub struct Exchange<'a> {
+    /// Where the other results go.
+    pub results: *mut f64,
+    pub stop: Option<Stop<'a>>,
+}
+
+/// Gives 1 and leaves the result in the first word, or gives 0 and sets the `stop`.
 ///
 /// # Safety
 ///
 /// `words` must point to `count` operands, and to room for one word if there are none.
-pub unsafe extern "C" fn attempt<'a>(
-    attempt: &'a Attempt,
+pub unsafe extern "C" fn fallible_call<'a>(
+    call: &'a FallibleCall,
     words: *mut Word,
     count: usize,
-    stop: &mut Option<Stop<'a>>,
+    exchange: &mut Exchange<'a>,
 ) -> u32 {
     // SAFETY: the caller promises these words.
     let operands = unsafe { slice::from_raw_parts(words, count) };
-    // The panic is resumed, so nobody sees state that they would not have seen without this.
-    *stop = Some(match catch_unwind(AssertUnwindSafe(|| attempt.perform(operands))) {
+    // The panic is resumed as soon as the generated code has returned, so this hides nothing.
+    exchange.stop = Some(match catch_unwind(AssertUnwindSafe(|| call.perform(operands))) {
         Ok(Ok(result)) => {
             // SAFETY: there is room for one word, and `operands` is no longer in use.
             unsafe { words.write(result) };
             return 1;
         }
-        Ok(Err(failure)) => Stop::Failure(attempt, failure),
+        Ok(Err(failure)) => Stop::Failure(call, failure),
         Err(payload) => Stop::Panic(payload),
     });
     0

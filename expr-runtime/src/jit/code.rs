@@ -1,74 +1,97 @@
-//! Generated code in executable memory, and the ways into it.
+//! The machine code of a formula, and the ways into it.
 
-#![allow(unsafe_code, reason = "it writes machine code and runs it")]
+#![allow(unsafe_code, reason = "it runs generated code")]
 
 use alloc::sync::Arc;
 use core::{mem, ptr};
 use std::panic::resume_unwind;
 
-use cranelift_jit::{BranchProtection, JITMemoryKind, JITMemoryProvider, SystemMemoryProvider};
 use expr_core::Error;
 use expr_core::host::HostFailure;
-use expr_core::ir::Program;
+use expr_core::ir::{Operand, Program};
 
-use super::calls::Stop;
+use super::calls::{Exchange, Stop};
 use super::compiler::{Compiled, compile};
+use super::pages::Pages;
 use super::translate::Tables;
-use super::unavailable;
-use crate::attempt::Attempt;
+use crate::fallible::FallibleCall;
 
-/// Takes the constants, the inputs, and where to leave a [`Stop`], in which case it gives NaN.
-/// Without attempts it ignores the third argument.
+/// Takes the constants, the inputs and an [`Exchange`], and gives the last result. It ignores the
+/// exchange if it has one result and no call that can fail.
 type Native = unsafe extern "C-unwind" fn(*const (), *const f64, *mut ()) -> f64;
 
 pub(crate) struct Code {
     function: Native,
     tables: Tables,
     input_count: usize,
+    result_count: usize,
     _pages: Pages,
 }
 
 impl Code {
-    /// The program must be numeric and give one float. `None` if it is too large.
-    pub fn new(program: &Program, input_count: usize) -> Result<Option<Self>, Error> {
-        let Some(Compiled { bytes, entry, tables }) = compile(program)? else { return Ok(None) };
+    /// The program must be numeric, and `results` its output. `None` if it is too large.
+    pub fn new(
+        program: &Program,
+        results: &[Operand],
+        input_count: usize,
+    ) -> Result<Option<Self>, Error> {
+        let Some(Compiled { bytes, entry, tables }) = compile(program, results)? else {
+            return Ok(None);
+        };
         let (pages, start) = Pages::holding(&bytes)?;
         // SAFETY: `translate` gives the function this signature and the platform's C convention.
         let function = unsafe { mem::transmute::<*const u8, Native>(start.add(entry)) };
-        Ok(Some(Self { function, tables, input_count, _pages: pages }))
+        Ok(Some(Self { function, tables, input_count, result_count: results.len(), _pages: pages }))
     }
 
-    /// The result, or a fault that has its span but not its text.
-    pub fn run(&self, inputs: &[f64]) -> Result<f64, Error> {
-        assert_eq!(inputs.len(), self.input_count);
-        // SAFETY: the number of inputs is right.
-        let outcome = unsafe { self.call(inputs.as_ptr()) };
-        outcome.map_err(|(attempt, failure)| attempt.error(failure))
+    /// After a fault every result is NaN. Its error has a span but no text yet, and is not made at
+    /// all if `is_quiet`.
+    #[inline]
+    pub fn run(&self, inputs: &[f64], results: &mut [f64], is_quiet: bool) -> Result<(), Error> {
+        assert!(inputs.len() == self.input_count && results.len() == self.result_count);
+        // SAFETY: both lengths are right.
+        match unsafe { self.call(inputs.as_ptr(), results.as_mut_ptr()) } {
+            Ok(last) => results.last_mut().into_iter().for_each(|result| *result = last),
+            Err((call, failure)) => {
+                results.fill(f64::NAN);
+                if !is_quiet {
+                    return Err(call.error(failure));
+                }
+            }
+        }
+        Ok(())
     }
 
-    /// A host function's panic goes on from here, now that no generated code is in its way.
+    /// Gives the last result. A host function's panic goes on from here, now that no generated code
+    /// is in its way.
     ///
     /// # Safety
     ///
-    /// `inputs` must point to `input_count` floats.
+    /// `inputs` must point to `input_count` floats, and `results` to room for the other results.
     #[inline]
-    unsafe fn call(&self, inputs: *const f64) -> Result<f64, (&Attempt, HostFailure)> {
-        let (constants, mut stop) = (self.tables.constants.as_ptr(), None::<Stop<'_>>);
+    unsafe fn call(
+        &self,
+        inputs: *const f64,
+        results: *mut f64,
+    ) -> Result<f64, (&FallibleCall, HostFailure)> {
+        let (constants, mut exchange) =
+            (self.tables.constants.as_ptr(), Exchange { results, stop: None });
         // SAFETY: these are the arguments that `Native` describes, and `self` keeps it mapped.
-        let result = unsafe { (self.function)(constants.cast(), inputs, (&raw mut stop).cast()) };
-        match stop {
+        let result =
+            unsafe { (self.function)(constants.cast(), inputs, (&raw mut exchange).cast()) };
+        match exchange.stop {
             None => Ok(result),
-            Some(Stop::Failure(attempt, failure)) => Err((attempt, failure)),
+            Some(Stop::Failure(call, failure)) => Err((call, failure)),
             Some(Stop::Panic(payload)) => resume_unwind(payload),
         }
     }
 }
 
-/// The short way in: one comparison and one call. The scalar engine's entry also prepares a frame
-/// and an accumulator, which generated code has no use for.
+/// The code, if there is any, and a way to run code of one result with one comparison and one call.
+/// The scalar engine's fast path also prepares a frame and an accumulator, which this does not need.
 #[derive(Clone)]
-pub(crate) struct Entry {
-    /// The number of inputs, or one that no slice has if there is no code.
+pub(crate) struct NativeFunction {
+    /// The number of inputs, or `usize::MAX`, which no slice has, if `call` cannot be used.
     input_count: usize,
     function: Native,
     /// The first argument, which points into `code`.
@@ -77,31 +100,34 @@ pub(crate) struct Entry {
 }
 
 // SAFETY: `data` is only read, and points into `code`, which is `Send + Sync`.
-unsafe impl Send for Entry where Code: Send + Sync {}
+unsafe impl Send for NativeFunction where Code: Send + Sync {}
 // SAFETY: as for `Send`.
-unsafe impl Sync for Entry where Code: Send + Sync {}
+unsafe impl Sync for NativeFunction where Code: Send + Sync {}
 
-impl Entry {
-    /// An entry that turns every call away.
-    pub fn closed() -> Self {
+impl NativeFunction {
+    /// No code.
+    pub fn none() -> Self {
         Self { input_count: usize::MAX, function: run_quietly, data: ptr::null(), code: None }
     }
 
     pub fn new(code: Code) -> Self {
         let code = Arc::new(code);
-        let (function, data): (Native, *const ()) = if code.tables.attempts.is_empty() {
+        let (function, data): (Native, *const ()) = if code.tables.fallible_calls.is_empty() {
             (code.function, code.tables.constants.as_ptr().cast())
         } else {
             (run_quietly, Arc::as_ptr(&code).cast())
         };
-        Self { input_count: code.input_count, function, data, code: Some(code) }
+        let input_count = if code.result_count == 1 { code.input_count } else { usize::MAX };
+        Self { input_count, function, data, code: Some(code) }
     }
 
+    #[inline]
     pub fn code(&self) -> Option<&Code> {
         self.code.as_deref()
     }
 
-    /// The result, NaN on a fault, or `None` if there is no code or the number of inputs is wrong.
+    /// The one result, or NaN on a fault. `None` if there is no such code, or the number of inputs
+    /// is wrong.
     #[inline]
     pub fn call(&self, inputs: &[f64]) -> Option<f64> {
         // SAFETY: the number of inputs is right, so there is code. `new` paired `data` with a
@@ -113,39 +139,8 @@ impl Entry {
 
 /// # Safety
 ///
-/// `code` must point to a live [`Code`], and `inputs` to as many floats as that takes.
+/// `code` must point to a live [`Code`] of one result, and `inputs` to as many floats as that takes.
 unsafe extern "C-unwind" fn run_quietly(code: *const (), inputs: *const f64, _: *mut ()) -> f64 {
     // SAFETY: the caller promises both.
-    unsafe { (*code.cast::<Code>()).call(inputs) }.unwrap_or(f64::NAN)
-}
-
-/// Memory that is writable, then executable, and unmapped on drop. The code has no relocations, so
-/// it needs only this much of `cranelift-jit`, and not a module with its symbol tables.
-struct Pages(SystemMemoryProvider);
-
-// SAFETY: a shared reference gives no access to the provider.
-unsafe impl Sync for Pages {}
-
-impl Pages {
-    /// The pages, and where the bytes start.
-    fn holding(bytes: &[u8]) -> Result<(Self, *const u8), Error> {
-        let mut pages = Self(SystemMemoryProvider::new());
-        // The first allocation starts a page, which satisfies any alignment.
-        let start =
-            pages.0.allocate(bytes.len(), 1, JITMemoryKind::Executable).map_err(unavailable)?;
-        // SAFETY: `start` is a fresh, writable allocation of this length.
-        unsafe { ptr::copy_nonoverlapping(bytes.as_ptr(), start, bytes.len()) };
-        pages
-            .0
-            .finalize(BranchProtection::None)
-            .map_err(|_| unavailable("the system refuses executable memory"))?;
-        Ok((pages, start))
-    }
-}
-
-impl Drop for Pages {
-    fn drop(&mut self) {
-        // SAFETY: whoever runs the code holds the `Code` that owns these pages.
-        unsafe { self.0.free_memory() };
-    }
+    unsafe { (*code.cast::<Code>()).call(inputs, ptr::null_mut()) }.unwrap_or(f64::NAN)
 }

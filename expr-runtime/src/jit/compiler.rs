@@ -11,11 +11,11 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::settings::{self, Configurable, Flags};
 use expr_core::Error;
-use expr_core::ir::Program;
+use expr_core::ir::{Operand, Program};
 
 use super::frameless::remove_frame;
+use super::pages::unavailable;
 use super::translate::{Tables, translate};
-use super::unavailable;
 
 /// Register allocation takes more than linear time. The rustdoc of `jit` and the manual state this.
 const MOST_OPERANDS: usize = 20_000;
@@ -56,17 +56,17 @@ pub struct Compiled {
 }
 
 /// `None` if the program is too large.
-pub fn compile(program: &Program) -> Result<Option<Compiled>, Error> {
+pub fn compile(program: &Program, results: &[Operand]) -> Result<Option<Compiled>, Error> {
     let isa = HOST.as_deref().map_err(unavailable)?;
     let sizes = program.instructions.iter().map(|instruction| program.operands(instruction).len());
-    let size: usize = sizes.sum();
+    let size = sizes.sum::<usize>() + results.len().saturating_sub(1);
     if size > MOST_OPERANDS {
         return Ok(None);
     }
 
     let spare = SPARE_CONTEXT.try_lock().ok().and_then(|mut spare| spare.take());
     let mut context = spare.unwrap_or_else(|| Box::new(Context::new()));
-    let tables = translate(program, isa, &mut context.func);
+    let tables = translate(program, results, isa, &mut context.func);
     let code = context
         .compile(isa, &mut ControlPlane::default())
         .map_err(|error| unavailable(format!("Cranelift failed: {}", error.inner)))?;
@@ -75,7 +75,7 @@ pub fn compile(program: &Program) -> Result<Option<Compiled>, Error> {
     }
     let frame = code.buffer.frame_layout().map_or(u32::MAX, |frame| frame.frame_to_fp_offset);
     let mut bytes = code.code_buffer().to_vec();
-    // Only a function with attempts has a second return, and an attempt is a call.
+    // A function without calls also has just one return, since only a failed call adds another.
     let is_leaf = frame == 0 && context.func.dfg.signatures.is_empty();
     let entry = if is_leaf { remove_frame(&mut bytes) } else { 0 };
     let compiled = (frame <= LARGEST_FRAME).then_some(Compiled { bytes, entry, tables });

@@ -32,10 +32,6 @@ pub fn on_floats(
             let whole = cursor.ins().trunc(x);
             cursor.ins().fsub(x, whole)
         }
-        (Op::FloorDivide, &[a, b]) if has_round => {
-            let quotient = cursor.ins().fdiv(a, b);
-            cursor.ins().floor(quotient)
-        }
         (Op::Sign, &[x]) => {
             let (is_nonzero, one) = (truth(cursor, x), cursor.ins().f64const(1.0));
             let unit = cursor.ins().fcopysign(one, x);

@@ -6,6 +6,7 @@
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::mem::offset_of;
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::condcodes::FloatCC;
@@ -15,11 +16,13 @@ use cranelift_codegen::ir::{
     StackSlotData, StackSlotKind, Type, Value,
 };
 use cranelift_codegen::isa::TargetIsa;
-use expr_core::ir::{Action, Instruction, Operand, Output, Program, Repr};
+use expr_core::ir::{Action, Instruction, Operand, Program, Repr};
 use expr_core::ops::{Domain, Op, Word};
 
-use super::{calls, inline};
-use crate::attempt::{Attempt, Callee};
+use super::calls::{self, Exchange};
+use super::inline;
+use crate::fallible::{Callee, FallibleCall};
+use crate::results::in_order_of_definition;
 
 const WORD: usize = size_of::<Word>();
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -28,18 +31,23 @@ const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 #[derive(Default)]
 pub struct Tables {
     pub constants: Vec<Word>,
-    /// Each stays where it is as the list grows.
-    pub attempts: Vec<Arc<Attempt>>,
+    /// The code holds their addresses, so each has an allocation of its own.
+    pub fallible_calls: Vec<Arc<FallibleCall>>,
 }
 
 /// Fills an empty function. Its signature is described at `code::Native`.
-pub fn translate(program: &Program, isa: &dyn TargetIsa, function: &mut Function) -> Tables {
+pub fn translate(
+    program: &Program,
+    results: &[Operand],
+    isa: &dyn TargetIsa,
+    function: &mut Function,
+) -> Tables {
     let pointer = isa.pointer_type();
     let parameters = [pointer; 3];
     function.signature = signature(isa, parameters, F64);
     let entry = function.dfg.make_block();
-    let [constants, inputs, stop] =
-        parameters.map(|single| function.dfg.append_block_param(entry, single));
+    let [constants, inputs, exchange] =
+        parameters.map(|held_as| function.dfg.append_block_param(entry, held_as));
     let mut cursor = FuncCursor::new(function);
     cursor.insert_block(entry);
 
@@ -49,20 +57,27 @@ pub fn translate(program: &Program, isa: &dyn TargetIsa, function: &mut Function
         cursor,
         constants,
         inputs,
-        stop,
+        exchange,
         tables: Tables::default(),
         values: Vec::with_capacity(program.instructions.len()),
         open: Vec::new(),
         scratch: None,
         stopped: None,
     };
-    for instruction in &program.instructions {
+    // Each result but the last is stored as soon as it is known, to free its register.
+    let (last, others) = results.split_last().unwrap_or((&Operand::Float(0.0), &[]));
+    let mut stores = in_order_of_definition(others).into_iter().peekable();
+    for (at, instruction) in (0..).zip(&program.instructions) {
         // The `End` before a `Phi` has given it its value.
         if instruction.action != Action::Phi {
             translator.instruction(instruction);
         }
+        while let Some((_, index)) = stores.next_if(|&(defined_at, _)| defined_at == at) {
+            translator.store_result(index, others[index]);
+        }
     }
-    translator.finish()
+    stores.for_each(|(_, index)| translator.store_result(index, others[index]));
+    translator.finish(*last)
 }
 
 struct Translator<'a> {
@@ -71,14 +86,14 @@ struct Translator<'a> {
     cursor: FuncCursor<'a>,
     constants: Value,
     inputs: Value,
-    stop: Value,
+    exchange: Value,
     tables: Tables,
     /// By instruction.
     values: Vec<Option<Value>>,
     open: Vec<Conditional>,
     /// Where words are laid out in a row. It grows to fit the longest.
     scratch: Option<StackSlot>,
-    /// The block that returns after a failed attempt.
+    /// The block that returns after a call has failed.
     stopped: Option<Block>,
 }
 
@@ -110,12 +125,17 @@ impl Translator<'_> {
             Action::CheckFinite { divides } => {
                 let result = self.value(operands[0]);
                 let is_finite = inline::is_finite(&mut self.cursor, result);
-                self.attempt_if(is_finite, false, instruction, Callee::CheckFinite { divides });
+                self.fallible_call_if(
+                    is_finite,
+                    false,
+                    instruction,
+                    Callee::CheckFinite { divides },
+                );
                 None
             }
             Action::Host(index) => {
                 let host = self.program.hosts[index as usize].clone();
-                Some(self.attempt_for_value(instruction, Callee::Host(host)))
+                Some(self.fallible_value(instruction, Callee::Host(host)))
             }
             Action::If { end_at, .. } => {
                 let condition = self.value(operands[0]);
@@ -131,17 +151,21 @@ impl Translator<'_> {
                 None
             }
             Action::End => return self.end_conditional(),
-            Action::Phi | Action::Helper(_) | Action::Captured(_) => {
+            _ => {
                 unreachable!("the program is numeric, and phis are skipped")
             }
         };
         self.values.push(value);
     }
 
-    fn finish(mut self) -> Tables {
-        let Output::Scalar(result) = self.program.output else {
-            unreachable!("a formula gives one number");
-        };
+    fn store_result(&mut self, index: usize, result: Operand) {
+        let (pointer, field) = (self.isa.pointer_type(), offset_of!(Exchange<'_>, results) as i32);
+        let results = self.cursor.ins().load(pointer, TRUSTED, self.exchange, field);
+        let value = self.value(result);
+        self.cursor.ins().store(TRUSTED, value, results, (index * WORD) as i32);
+    }
+
+    fn finish(mut self, result: Operand) -> Tables {
         let result = self.value(result);
         self.cursor.ins().return_(&[result]);
         if let Some(stopped) = self.stopped {
@@ -194,12 +218,12 @@ impl Translator<'_> {
             return result;
         } else if let Some((result, faults)) = inline::on_ints_checked(&mut self.cursor, op, values)
         {
-            self.attempt_if(faults, true, instruction, Callee::Kernel(kernel.function));
+            self.fallible_call_if(faults, true, instruction, Callee::Kernel(kernel.function));
             return result;
         }
 
         if kernel.function.can_fault() {
-            return self.attempt_for_value(instruction, Callee::Kernel(kernel.function));
+            return self.fallible_value(instruction, Callee::Kernel(kernel.function));
         }
         let mut arguments = [self.cursor.ins().f64const(0.0); 4];
         arguments[0] = self.address(&raw const kernel.function);
@@ -228,30 +252,30 @@ impl Translator<'_> {
         self.value_of(word, repr)
     }
 
-    /// Goes on only if the attempt succeeds. Gives the address of its result.
-    fn attempt(&mut self, instruction: &Instruction, callee: Callee, next: Block) -> Value {
+    /// Goes on only if the call succeeds. Gives the address of its result.
+    fn fallible_call(&mut self, instruction: &Instruction, callee: Callee, next: Block) -> Value {
         let operands = self.program.operands(instruction);
-        let attempt = Arc::new(Attempt { callee, span: instruction.span });
+        let call = Arc::new(FallibleCall { callee, span: instruction.span });
         let words = self.lay_out(operands);
         let count = self.cursor.ins().iconst(self.isa.pointer_type(), operands.len() as i64);
-        let arguments = [self.address(Arc::as_ptr(&attempt)), words, count, self.stop];
-        self.tables.attempts.push(attempt);
-        let succeeded = self.call(calls::attempt as *const (), &arguments, I32);
+        let arguments = [self.address(Arc::as_ptr(&call)), words, count, self.exchange];
+        self.tables.fallible_calls.push(call);
+        let succeeded = self.call(calls::fallible_call as *const (), &arguments, I32);
         let stopped = *self.stopped.get_or_insert_with(|| self.cursor.func.dfg.make_block());
         self.cursor.ins().brif(succeeded, next, &[], stopped, &[]);
         self.cursor.insert_block(next);
         words
     }
 
-    fn attempt_for_value(&mut self, instruction: &Instruction, callee: Callee) -> Value {
+    fn fallible_value(&mut self, instruction: &Instruction, callee: Callee) -> Value {
         let next = self.cursor.func.dfg.make_block();
-        let words = self.attempt(instruction, callee, next);
+        let words = self.fallible_call(instruction, callee, next);
         let word = self.cursor.ins().load(F64, TRUSTED, words, 0);
         self.value_of(word, instruction.repr)
     }
 
-    /// When `flag` is `suspect`, leaves it to the one definition whether and how this faults.
-    fn attempt_if(
+    /// When `flag` equals `suspect`, calls the operation's own function, which reports the fault.
+    fn fallible_call_if(
         &mut self,
         flag: Value,
         suspect: bool,
@@ -262,7 +286,7 @@ impl Translator<'_> {
         let (if_true, if_false) = if suspect { (slow, next) } else { (next, slow) };
         self.cursor.ins().brif(flag, if_true, &[], if_false, &[]);
         self.start_cold_block(slow);
-        self.attempt(instruction, callee, next);
+        self.fallible_call(instruction, callee, next);
     }
 
     fn start_cold_block(&mut self, block: Block) {

@@ -6,9 +6,11 @@ use alloc::vec::Vec;
 use expr_core::ops::Word;
 
 use super::call::Call;
+use super::frame::SpareFrame;
 use super::handlers::{self, DISCARD, FIRST_SLOT, Field, Handler, Step};
 use super::machine::Machine;
-use super::moves::{Binary, Move, Place, Source, Unary};
+use super::moves::{Binary, Location, Move, Source, Unary};
+use super::verify::StoredSlots;
 
 /// The most steps that run without a pause, and so the deepest that handlers nest.
 const STEPS_BETWEEN_PAUSES: u32 = 96;
@@ -30,6 +32,7 @@ pub(super) struct Assembler {
     depth: u32,
     /// The unconditional jumps, each with the step that it lands on.
     jumps: Vec<(usize, usize)>,
+    pub stored: StoredSlots,
 }
 
 impl Assembler {
@@ -41,16 +44,25 @@ impl Assembler {
             cell_count: FIRST_SLOT as usize,
             first_input: 0,
             has_pauses: false,
+            stored_results: Vec::new(),
+            result_count: 0,
+            spare_frame: SpareFrame::default(),
         };
-        Self { machine, unpaired: None, depth: 0, jumps: Vec::new() }
+        Self {
+            machine,
+            unpaired: None,
+            depth: 0,
+            jumps: Vec::new(),
+            stored: StoredSlots::default(),
+        }
     }
 
     /// Loads the accumulator, having saved it if a slot is given.
     #[inline]
-    pub fn switch(&mut self, save_to: Option<u32>, place: Place) {
-        let (source, field) = self.locate(place);
-        match (place, save_to) {
-            (Place::Input(index), None) if self.machine.steps.is_empty() => {
+    pub fn switch(&mut self, save_to: Option<u32>, location: Location) {
+        let (source, field) = self.locate(location);
+        match (location, save_to) {
+            (Location::Input(index), None) if self.machine.steps.is_empty() => {
                 self.machine.first_input = index as usize;
             }
             _ => self.push_move(Move::Switch(source), field, save_to.unwrap_or(DISCARD)),
@@ -68,27 +80,32 @@ impl Assembler {
     }
 
     #[inline]
-    pub fn binary(&mut self, binary: Binary, place: Place) {
+    pub fn binary(&mut self, binary: Binary, location: Location) {
         assert!(!matches!(binary, Binary::Call | Binary::CallReversed), "a call needs a function");
-        let (source, field) = self.locate(place);
+        let (source, field) = self.locate(location);
         self.push_move(Move::Binary(binary, source), field, DISCARD);
     }
 
-    pub fn binary_call(&mut self, binary: Binary, place: Place, function: fn(Word, Word) -> Word) {
-        let (source, field) = self.locate(place);
+    pub fn binary_call(
+        &mut self,
+        binary: Binary,
+        location: Location,
+        function: fn(Word, Word) -> Word,
+    ) {
+        let (source, field) = self.locate(location);
         let handler = handlers::SINGLES[Move::Binary(binary, source).code()];
         self.push_step(handler, [field, Field { binary: function }]);
     }
 
-    pub fn select(&mut self, if_true: Place, if_false: Place) {
+    pub fn select(&mut self, if_true: Location, if_false: Location) {
         let (first, second) = (self.locate(if_true), self.locate(if_false));
         let handler = handlers::SELECTS[first.0 as usize][second.0 as usize];
         self.push_step(handler, [first.1, second.1]);
     }
 
     pub fn call(&mut self, call: Call) {
-        for &place in call.operands.iter().flatten() {
-            self.locate(place);
+        for &location in call.operands.iter().flatten() {
+            self.locate(location);
         }
         let handler =
             if call.task.is_check() { handlers::call_unless_finite } else { handlers::call };
@@ -97,8 +114,8 @@ impl Assembler {
         self.machine.calls.push(call);
     }
 
-    pub fn jump_unless(&mut self, comparison: Binary, place: Place) -> Jump {
-        let (source, field) = self.locate(place);
+    pub fn jump_unless(&mut self, comparison: Binary, location: Location) -> Jump {
+        let (source, field) = self.locate(location);
         let rank = Move::Binary(comparison, source).code() - Move::COMPARISONS.start;
         self.push_jump(handlers::JUMPS_UNLESS[rank], field)
     }
@@ -121,7 +138,12 @@ impl Assembler {
         self.jumps.push((jump.from, self.machine.steps.len()));
     }
 
-    pub fn finish(mut self) -> Machine {
+    /// `stored` are the results but the last, which is in the accumulator.
+    pub fn finish(mut self, stored: Vec<Location>, result_count: usize) -> Machine {
+        for &location in &stored {
+            self.locate(location);
+        }
+        (self.machine.stored_results, self.machine.result_count) = (stored, result_count);
         if self.machine.steps.is_empty() {
             // A run starts by calling a handler.
             self.store(DISCARD);
@@ -134,19 +156,22 @@ impl Assembler {
                 steps[from] = END;
             }
         }
+        debug_assert!(self.stored.is_outside_arms(), "a jump has not landed");
+        self.machine.spare_frame = SpareFrame::new(self.machine.cell_count);
         self.machine
     }
 
     #[inline]
-    fn locate(&mut self, place: Place) -> (Source, Field) {
-        match place {
-            Place::Input(index) => {
+    fn locate(&mut self, location: Location) -> (Source, Field) {
+        match location {
+            Location::Input(index) => {
                 assert!((index as usize) < self.machine.input_count, "an input is not declared");
                 (Source::Input, Field { index: index as usize })
             }
-            Place::Constant(word) => (Source::Constant, Field { word }),
-            Place::Slot(slot) => {
+            Location::Constant(word) => (Source::Constant, Field { word }),
+            Location::Slot(slot) => {
                 self.reserve(slot);
+                self.stored.assert_contains(slot);
                 (Source::Slot, Field { index: slot as usize })
             }
         }
@@ -161,6 +186,7 @@ impl Assembler {
     #[inline]
     fn push_move(&mut self, action: Move, field: Field, slot: u32) {
         self.reserve(slot);
+        self.stored.insert(slot);
         let code = action.code();
         match (self.unpaired.take(), self.machine.steps.last_mut()) {
             (Some(first), Some(step)) if code < Move::PAIRED => {
@@ -188,6 +214,9 @@ impl Assembler {
         }
         self.depth += 1;
         self.unpaired = None;
-        self.machine.steps.push_mut(Step { handler: Some(handler), fields, ..END })
+        let steps = &mut self.machine.steps;
+        let index = steps.len();
+        steps.push(Step { handler: Some(handler), fields, ..END });
+        &mut steps[index]
     }
 }

@@ -6,37 +6,36 @@ use alloc::vec::Vec;
 use expr_core::host::HostFailure;
 use expr_core::ops::{Word, word_to_int};
 
-use super::machine::LIVE_VALUES;
-use super::moves::Place;
-use crate::attempt::{Attempt, Callee};
+use super::moves::{LIVE_VALUES, Location};
+use crate::fallible::{Callee, FallibleCall};
 
 pub(super) enum Task {
     /// Takes `[index, items…]`, and reads only the item.
     Pick,
-    Attempt(Attempt),
+    Fallible(FallibleCall),
 }
 
 impl Task {
-    /// Whether it leaves the accumulator as it is.
+    /// Whether it is a check of `strict`, which leaves the accumulator as it is.
     pub fn is_check(&self) -> bool {
-        matches!(self, Self::Attempt(Attempt { callee: Callee::CheckFinite { .. }, .. }))
+        matches!(self, Self::Fallible(FallibleCall { callee: Callee::CheckFinite { .. }, .. }))
     }
 }
 
 pub(super) struct Call {
     pub task: Task,
     /// `None` stands for the accumulator.
-    pub operands: Vec<Option<Place>>,
+    pub operands: Vec<Option<Location>>,
 }
 
 impl Call {
     #[inline]
     pub fn perform(
         &self,
-        read: impl Fn(Option<Place>) -> Word,
-    ) -> Result<Word, (&Attempt, HostFailure)> {
+        read: impl Fn(Option<Location>) -> Word,
+    ) -> Result<Word, (&FallibleCall, HostFailure)> {
         const FEW: usize = 4;
-        let Task::Attempt(attempt) = &self.task else {
+        let Task::Fallible(call) = &self.task else {
             let index = word_to_int(read(self.operands[0])) as usize;
             return Ok(read(self.operands[1 + index]));
         };
@@ -51,6 +50,6 @@ impl Call {
         for (word, &operand) in words.iter_mut().zip(&self.operands) {
             *word = read(operand);
         }
-        attempt.perform(&words[..count]).map_err(|failure| (attempt, failure))
+        call.perform(&words[..count]).map_err(|failure| (call, failure))
     }
 }

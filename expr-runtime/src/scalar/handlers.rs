@@ -4,7 +4,7 @@
 //! # Safety
 //!
 //! Every `unsafe fn` here has the same contract, which `assemble` and `schedule` establish and
-//! `machine` and `entry` complete:
+//! `machine` and `fast_path` complete:
 //!
 //! - `step` points into the steps of a live `Machine`. They end with one that has no handler,
 //!   every jump lands within them, and each step's fields are those that its handler reads.
@@ -12,7 +12,7 @@
 //! - `frame` points to at least `Machine::cell_count` cells, and the one at [`CONTROL`] holds null
 //!   or a pointer that nothing else is using. It is not null if the steps contain a [`pause`].
 //! - On every path a slot is stored before it is read, because the IR defines a value before each
-//!   of its uses.
+//!   of its uses. In debug builds, `assemble` checks this again on the moves themselves.
 
 #![allow(
     unsafe_code,
@@ -25,9 +25,9 @@ use expr_core::math::{self, bool_to_float};
 use expr_core::ops::Word;
 
 use super::call::Call;
-use super::moves::{Binary, Move, Place, Source, Unary};
+use super::moves::{Binary, Location, Move, Source, Unary};
 
-/// From the step, the inputs, the frame and the accumulator to the formula's result.
+/// Takes the step, the inputs, the frame and the accumulator, and gives the last accumulator.
 pub(super) type Handler =
     unsafe extern "C-unwind" fn(*const Step, *const f64, *mut Cell, Word) -> Word;
 
@@ -56,7 +56,7 @@ unsafe impl Send for Field where Call: Sync {}
 // SAFETY: as for `Send`.
 unsafe impl Sync for Field where Call: Sync {}
 
-/// A place in the frame: [`CONTROL`], then the slots.
+/// A word of the frame: [`CONTROL`], then the slots.
 #[derive(Clone, Copy)]
 pub(super) union Cell {
     pub word: Word,
@@ -72,6 +72,7 @@ pub(super) const FIRST_SLOT: u32 = 2;
 #[derive(Default)]
 pub(super) struct Control {
     pub resume_at: Option<*const Step>,
+    pub has_faulted: bool,
     pub error: Option<Error>,
     /// Whether to leave `error` empty, since making one allocates.
     pub is_quiet: bool,
@@ -178,17 +179,18 @@ impl Registers {
     #[inline(never)]
     unsafe fn call(self, accumulator: Word) -> Option<Word> {
         let call = &*self.field(0).call;
-        let read = |place| match place {
+        let read = |location| match location {
             None => accumulator,
-            Some(Place::Input(index)) => *self.inputs.add(index as usize),
-            Some(Place::Constant(word)) => word,
-            Some(Place::Slot(slot)) => (*self.frame.add(slot as usize)).word,
+            Some(Location::Input(index)) => *self.inputs.add(index as usize),
+            Some(Location::Constant(word)) => word,
+            Some(Location::Slot(slot)) => (*self.frame.add(slot as usize)).word,
         };
         match call.perform(read) {
             Ok(result) => Some(result),
-            Err((attempt, failure)) => {
-                if let Some(control) = self.control().filter(|control| !control.is_quiet) {
-                    control.error = Some(attempt.error(failure));
+            Err((call, failure)) => {
+                if let Some(control) = self.control() {
+                    control.has_faulted = true;
+                    control.error = (!control.is_quiet).then(|| call.error(failure));
                 }
                 None
             }

@@ -2,15 +2,19 @@
 
 use expr_core::ops::{Op, Word};
 
+/// How many intermediate results the smallest frame holds. The rustdoc of `Formula` and the manual
+/// state it.
+pub(super) const LIVE_VALUES: usize = 128;
+
 /// Where an operand is.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Place {
+pub(super) enum Location {
     Input(u32),
     Constant(Word),
     Slot(u32),
 }
 
-/// The kind of a [`Place`], on which handlers are specialised.
+/// The kind of a [`Location`], on which handlers are specialised.
 #[derive(Clone, Copy)]
 pub(super) enum Source {
     Input,

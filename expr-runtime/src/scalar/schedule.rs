@@ -5,7 +5,7 @@
 
 use alloc::vec::Vec;
 
-use expr_core::ir::{Action, Instruction, Operand, Output, Program, Repr};
+use expr_core::ir::{Action, Instruction, Operand, Program, Repr};
 use expr_core::math;
 use expr_core::ops::{Domain, Function, Op, Word, word_to_int};
 
@@ -13,11 +13,11 @@ use super::assemble::{Assembler, Jump};
 use super::call::{Call, Task};
 use super::handlers::FIRST_SLOT;
 use super::machine::Machine;
-use super::moves::{Binary, Place, Unary};
-use crate::attempt::{Attempt, Callee};
+use super::moves::{Binary, Location, Unary};
+use crate::fallible::{Callee, FallibleCall};
 
-/// The program must be numeric and give one float.
-pub(super) fn schedule(program: &Program, input_count: usize) -> Machine {
+/// The program must be numeric, and `results` its output, all floats.
+pub(crate) fn compile(program: &Program, results: &[Operand], input_count: usize) -> Machine {
     let unplaced = |instruction: &Instruction| Value { uses_left: instruction.uses, slot: None };
     let mut scheduler = Scheduler {
         program,
@@ -32,9 +32,16 @@ pub(super) fn schedule(program: &Program, input_count: usize) -> Machine {
     while at < program.instructions.len() as u32 {
         at = scheduler.translate(at);
     }
-    let Output::Scalar(result) = program.output else { unreachable!("a formula gives one number") };
-    scheduler.hold(result);
-    scheduler.assembler.finish()
+    // A result keeps the use that the output makes of it, and so its slot, until the end.
+    let mut stored = Vec::new();
+    if let [others @ .., last] = results {
+        scheduler.hold(*last);
+        if others.contains(last) {
+            scheduler.save();
+        }
+        stored.extend(others.iter().map(|&result| scheduler.location(result)));
+    }
+    scheduler.assembler.finish(stored, results.len())
 }
 
 struct Value {
@@ -43,7 +50,7 @@ struct Value {
 }
 
 /// A conditional that is being translated.
-struct Branch {
+struct OpenIf {
     /// The jump past the arm that is being translated.
     jump: Jump,
     /// What the accumulator holds as either arm starts.
@@ -60,7 +67,7 @@ struct Scheduler<'a> {
     held: Option<Operand>,
     free_slots: Vec<u32>,
     next_slot: u32,
-    branches: Vec<Branch>,
+    branches: Vec<OpenIf>,
 }
 
 impl Scheduler<'_> {
@@ -79,24 +86,24 @@ impl Scheduler<'_> {
                         self.unary(Unary::Square, math::square, a);
                     }
                     (Some(moves), &[a, b]) => {
-                        let (binary, place) = self.prepare_binary(moves, a, b);
+                        let (binary, location) = self.prepare_binary(moves, a, b);
                         if binary.is_comparison()
                             && let Some(end_at) = self.branch_on_only_use(at)
                         {
-                            self.open_branch(binary, place, end_at);
+                            self.open_branch(binary, location, end_at);
                             return at + 2;
                         }
-                        self.assembler.binary(binary, place);
+                        self.assembler.binary(binary, location);
                     }
                     _ => self.kernel(op, instruction, operands),
                 }
             }
-            // A bool is already held as the float that it counts as.
+            // A bool is already held as 1.0 or 0.0.
             Action::Widen if program.repr(operands[0]) == Repr::Bool => self.take(operands[0]),
             Action::Widen => self.unary(Unary::Call, |n| math::widen(word_to_int(n)), operands[0]),
             Action::Not => {
                 self.take(operands[0]);
-                self.assembler.binary(Binary::Equal, Place::Constant(0.0));
+                self.assembler.binary(Binary::Equal, Location::Constant(0.0));
             }
             Action::Select => {
                 self.take(operands[0]);
@@ -105,25 +112,25 @@ impl Scheduler<'_> {
             }
             Action::Pick => self.call(Task::Pick, instruction),
             Action::Host(host) => {
-                self.attempt(Callee::Host(program.hosts[host as usize].clone()), instruction);
+                self.fallible_call(Callee::Host(program.hosts[host as usize].clone()), instruction);
             }
             Action::CheckFinite { divides } => {
                 self.hold(operands[0]);
-                self.attempt(Callee::CheckFinite { divides }, instruction);
+                self.fallible_call(Callee::CheckFinite { divides }, instruction);
                 return at + 1;
             }
             Action::If { end_at, .. } => {
                 self.take(operands[0]);
-                self.open_branch(Binary::NotEqual, Place::Constant(0.0), end_at);
+                self.open_branch(Binary::NotEqual, Location::Constant(0.0), end_at);
                 return at + 1;
             }
             Action::Else | Action::End => {
                 self.close_arm(instruction.action);
                 return at + 1;
             }
-            // The arms have put it in place.
+            // The arms have already stored it.
             Action::Phi => return at + 1,
-            Action::Captured(_) | Action::Helper(_) => unreachable!("the program is numeric"),
+            _ => unreachable!("the program is numeric"),
         }
         self.held = Some(Operand::Value(at));
         at + 1
@@ -145,11 +152,11 @@ impl Scheduler<'_> {
                 self.unary(Unary::Call, |x| math::bool_to_float(math::truth(x)), x);
             }
             (Function::Float2(function), &[a, b]) => {
-                let (binary, place) =
+                let (binary, location) =
                     self.prepare_binary([Binary::Call, Binary::CallReversed], a, b);
-                self.assembler.binary_call(binary, place, function);
+                self.assembler.binary_call(binary, location, function);
             }
-            _ => self.attempt(Callee::Kernel(function), instruction),
+            _ => self.fallible_call(Callee::Kernel(function), instruction),
         }
     }
 
@@ -158,9 +165,9 @@ impl Scheduler<'_> {
         self.assembler.unary(unary, function);
     }
 
-    /// Gets one operand into the accumulator, and gives the move and the place of the other.
+    /// Gets one operand into the accumulator, and gives the move and the location of the other.
     #[inline]
-    fn prepare_binary(&mut self, moves: [Binary; 2], a: Operand, b: Operand) -> (Binary, Place) {
+    fn prepare_binary(&mut self, moves: [Binary; 2], a: Operand, b: Operand) -> (Binary, Location) {
         // Loading the variable rather than the constant is free at the start of a run.
         let is_reversed = self.held == Some(b) || a.word().is_some();
         let (held, other) = if is_reversed { (b, a) } else { (a, b) };
@@ -168,8 +175,8 @@ impl Scheduler<'_> {
         (moves[usize::from(is_reversed)], self.read(other))
     }
 
-    fn attempt(&mut self, callee: Callee, instruction: &Instruction) {
-        self.call(Task::Attempt(Attempt { callee, span: instruction.span }), instruction);
+    fn fallible_call(&mut self, callee: Callee, instruction: &Instruction) {
+        self.call(Task::Fallible(FallibleCall { callee, span: instruction.span }), instruction);
     }
 
     fn call(&mut self, task: Task, instruction: &Instruction) {
@@ -181,8 +188,8 @@ impl Scheduler<'_> {
         if !task.is_check() {
             self.save();
         }
-        let place = |&operand| (Some(operand) != held).then(|| self.read(operand));
-        let operands = operands.iter().map(place).collect();
+        let location = |&operand| (Some(operand) != held).then(|| self.read(operand));
+        let operands = operands.iter().map(location).collect();
         self.assembler.call(Call { task, operands });
     }
 
@@ -195,9 +202,10 @@ impl Scheduler<'_> {
     }
 
     /// The accumulator must have been saved, since an arm that saved it would do so for itself only.
-    fn open_branch(&mut self, comparison: Binary, place: Place, end_at: u32) {
-        let jump = self.assembler.jump_unless(comparison, place);
-        self.branches.push(Branch { jump, held: self.held, end_at });
+    fn open_branch(&mut self, comparison: Binary, location: Location, end_at: u32) {
+        let jump = self.assembler.jump_unless(comparison, location);
+        self.assembler.stored.begin_arm();
+        self.branches.push(OpenIf { jump, held: self.held, end_at });
     }
 
     /// Leaves the last `Phi` in the accumulator and the others in slots.
@@ -216,16 +224,18 @@ impl Scheduler<'_> {
         }
         if action == Action::End {
             self.assembler.land_unconditional(&branch.jump);
+            self.assembler.stored.join_arms();
             self.held = last_phi;
         } else {
             let jump = self.assembler.jump();
             self.assembler.land(&branch.jump);
+            self.assembler.stored.switch_arm();
             self.held = branch.held;
-            self.branches.push(Branch { jump, ..branch });
+            self.branches.push(OpenIf { jump, ..branch });
         }
     }
 
-    /// Uses an operand in the accumulator, which may then be overwritten.
+    /// Loads an operand into the accumulator for a move that will overwrite it.
     #[inline]
     fn take(&mut self, operand: Operand) {
         self.hold(operand);
@@ -233,19 +243,19 @@ impl Scheduler<'_> {
         self.save();
     }
 
-    /// Uses an operand where it is. Its slot may be given away by the next move.
+    /// Where a move finds an operand. After its last use, the next move may reuse its slot.
     #[inline]
-    fn read(&mut self, operand: Operand) -> Place {
-        let place = self.place(operand);
+    fn read(&mut self, operand: Operand) -> Location {
+        let location = self.location(operand);
         self.consume(operand);
-        place
+        location
     }
 
     #[inline]
     fn hold(&mut self, operand: Operand) {
         if self.held != Some(operand) {
             let save_to = self.slot_to_save_to();
-            self.assembler.switch(save_to, self.place(operand));
+            self.assembler.switch(save_to, self.location(operand));
             self.held = operand.word().is_none().then_some(operand);
         }
     }
@@ -287,13 +297,13 @@ impl Scheduler<'_> {
     }
 
     #[inline]
-    fn place(&self, operand: Operand) -> Place {
+    fn location(&self, operand: Operand) -> Location {
         match operand {
-            Operand::Input(index) => Place::Input(index),
+            Operand::Input(index) => Location::Input(index),
             Operand::Value(at) => {
-                Place::Slot(self.values[at as usize].slot.expect("a value in use was saved"))
+                Location::Slot(self.values[at as usize].slot.expect("a value in use was saved"))
             }
-            _ => Place::Constant(operand.word().expect("the program is numeric")),
+            _ => Location::Constant(operand.word().expect("the program is numeric")),
         }
     }
 }

@@ -1,13 +1,16 @@
-//! From the IR to steps that each fill a block of rows, in loops whose time is linear.
+//! From the IR to operations that each fill a block of rows, in linear time.
 //!
 //! `checks` drops the `strict` checks that later ones imply. `translate` walks the instructions,
-//! `fuse` packs their arithmetic into passes, and `slots` lets values share scratch memory.
+//! `pack` puts their arithmetic into passes, `loops` joins runs of passes after `jit`, and `slots`
+//! lets values share scratch memory.
 //!
 //! Both branches of a conditional run, and a select joins them. Inside a branch, whatever is costly
 //! or can fault gets a mask: a block with 1 in the rows that take the branch, and 0 elsewhere.
 
 mod checks;
-mod fuse;
+#[cfg(feature = "jit")]
+mod loops;
+mod pack;
 mod slots;
 #[cfg(test)]
 mod tests;
@@ -20,41 +23,77 @@ use expr_core::ir::Program;
 use expr_core::ops::Word;
 
 use super::call::Call;
+use super::column::{Column, Inputs};
 use super::pass::{Shape, Term};
 use super::{BLOCK_ROWS, LONE_PASS_ROWS};
+#[cfg(feature = "jit")]
+use crate::jit::vector::{CodeCache, Loops};
 
 /// Blocks get shorter to keep the slots within this many words: 256 KiB.
 const SCRATCH_WORDS: usize = 32 * 1024;
 /// Shorter blocks would be no faster than the scalar engine.
 const SHORTEST_BLOCK: usize = 32;
 
-#[derive(Debug, Default)]
+/// From this cost on, in passes, a branch is worth a mask and a look at whether any row takes it.
+const PASSES_TO_SKIP: u32 = 12;
+/// The same for a generated loop, where a pass costs less, and a skip cuts the loop in three.
+#[cfg(feature = "jit")]
+const FUSED_PASSES_TO_SKIP: u32 = 64;
+
+/// The columns that a plan is for. It depends on the values of the constant ones.
+#[derive(Clone, Copy)]
+pub struct Layout<'a> {
+    pub inputs: Inputs<'a>,
+    pub gives_f32: bool,
+}
+
+impl Layout<'_> {
+    /// Whether every input has rows, of the precision of the outputs.
+    pub fn is_uniform(self) -> bool {
+        self.inputs.iter().all(|column| match column {
+            Column::Rows(_) => !self.gives_f32,
+            Column::RowsF32(_) => self.gives_f32,
+            Column::Constant(_) => false,
+        })
+    }
+}
+
+#[derive(Default)]
 pub struct Plan {
-    pub steps: Vec<Step>,
-    operands: Vec<Term<Place>>,
-    /// How many blocks of scratch memory the steps use.
+    pub ops: Vec<BlockOp>,
+    operands: Vec<Term<Buffer>>,
+    /// How many blocks of scratch memory the operations use.
     pub slots: usize,
+    #[cfg(feature = "jit")]
+    pub loops: Option<Loops>,
 }
 
 /// Where a block of words is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum Buffer {
     /// The values of a term that is a constant, which is then its scale.
     Ones,
     Column(u32),
-    /// Until `slots` has run, each step writes a slot of its own.
+    /// Until `slots` has run, a slot has the number of the operation that writes it.
     Slot(u32),
-    Output,
+    Output(u32),
+}
+
+impl Buffer {
+    #[inline]
+    pub fn output(self) -> Option<usize> {
+        if let Self::Output(index) = self { Some(index as usize) } else { None }
+    }
 }
 
 #[derive(Clone, Debug)]
-pub struct Step {
+pub struct BlockOp {
     pub task: Task,
     operands: Range<u32>,
     /// `None` for all rows.
-    pub mask: Option<Place>,
-    /// Never a place that the step reads.
-    pub result: Option<Place>,
+    pub mask: Option<Buffer>,
+    /// Never a buffer that the operation reads.
+    pub result: Option<Buffer>,
 }
 
 /// Only a pass applies its operands' scales and offsets. Ints stay out of passes, since arithmetic
@@ -63,72 +102,101 @@ pub struct Step {
 pub enum Task {
     Pass(Shape),
     Fill(Word),
+    /// Reads the input column at this index, which is of `f32`.
+    Widen(u32),
+    /// Rounds the operand into an output of `f32`.
+    Narrow,
     Call(Call),
+    /// `[flag, if_true, if_false]`
+    SelectInt,
     /// `[index, items…]`, of which the items may be constants.
     Pick,
     /// Marks the rows where the operand is not finite as suspects.
     Check,
-    /// Goes on at this step if the mask has no row.
+    /// Goes on at this operation if the mask has no row.
     Skip {
         to: u32,
+    },
+    /// Runs one of the plan's loops. The operands are its streams, and it writes the last of them.
+    #[cfg(feature = "jit")]
+    Fused {
+        index: u32,
+        writes: u32,
     },
 }
 
 impl Plan {
-    /// `constant` gives the value of each input that is the same in all rows. There is no plan for
-    /// a formula that calls the host or `rand`, or that has too many values alive at once.
-    pub fn new(program: &Program, constant: &dyn Fn(usize) -> Option<f64>) -> Option<Self> {
-        let (mut plan, result) = translate::translate(program, constant)?;
-        slots::assign(&mut plan, result);
-        (plan.slots <= SCRATCH_WORDS / SHORTEST_BLOCK).then_some(plan)
+    /// There is no plan for a formula that calls the host or `rand`, or that has too many values
+    /// alive at once.
+    pub fn new(program: &Program, layout: Layout<'_>) -> Option<Self> {
+        let (plan, outputs) = translate::translate(program, layout, PASSES_TO_SKIP)?;
+        plan.with_slots(outputs)
+    }
+
+    /// A plan with generated loops. `None` if it would have none, or they cannot be made here.
+    #[cfg(feature = "jit")]
+    pub fn fused(program: &Program, layout: Layout<'_>, code: &CodeCache) -> Option<Self> {
+        let (passes, outputs) = translate::translate(program, layout, FUSED_PASSES_TO_SKIP)?;
+        let (plan, graphs) = loops::fuse(&passes, &outputs);
+        let plan = plan.with_slots(outputs).filter(|_| !graphs.is_empty())?;
+        Some(Self { loops: Some(code.loops(graphs)?), ..plan })
+    }
+
+    fn with_slots(mut self, outputs: Vec<Option<Buffer>>) -> Option<Self> {
+        slots::assign(&mut self, outputs);
+        (self.slots <= SCRATCH_WORDS / SHORTEST_BLOCK).then_some(self)
     }
 
     pub fn block_rows(&self) -> usize {
-        if let [Step { task: Task::Pass(_), .. }] = self.steps[..] {
-            return LONE_PASS_ROWS;
+        match self.ops[..] {
+            [BlockOp { task: Task::Pass(_), .. }] => LONE_PASS_ROWS,
+            // One loop has no scratch memory to bound.
+            #[cfg(feature = "jit")]
+            [BlockOp { task: Task::Fused { .. }, .. }] => usize::MAX,
+            _ => (SCRATCH_WORDS / self.slots.next_power_of_two()).min(BLOCK_ROWS),
         }
-        (SCRATCH_WORDS / self.slots.next_power_of_two()).min(BLOCK_ROWS)
     }
 
     #[inline]
-    pub fn operands(&self, step: &Step) -> &[Term<Place>] {
-        &self.operands[step.operand_range()]
+    pub fn operands(&self, op: &BlockOp) -> &[Term<Buffer>] {
+        &self.operands[op.operand_range()]
     }
 
-    /// Adds a step that gives no value.
-    fn push(&mut self, task: Task, operands: &[Term<Place>], mask: Option<Place>) {
-        let start = self.operands.len() as u32;
+    /// Adds an operation that has no result yet.
+    fn push(
+        &mut self,
+        task: Task,
+        operands: &[Term<Buffer>],
+        mask: Option<Buffer>,
+    ) -> &mut BlockOp {
+        let (index, start) = (self.ops.len(), self.operands.len() as u32);
         self.operands.extend(operands);
-        self.steps.push(Step {
-            task,
-            operands: start..self.operands.len() as u32,
-            mask,
-            result: None,
-        });
+        let operands = start..self.operands.len() as u32;
+        self.ops.push(BlockOp { task, operands, mask, result: None });
+        &mut self.ops[index]
     }
 
-    /// Adds a step that writes a new slot, numbered like the step.
-    fn compute(&mut self, task: Task, operands: &[Term<Place>], mask: Option<Place>) -> Place {
-        let index = self.steps.len();
-        self.push(task, operands, mask);
-        *self.steps[index].result.insert(Place::Slot(index as u32))
+    /// Adds an operation that writes a new slot, numbered like the operation.
+    fn compute(&mut self, task: Task, operands: &[Term<Buffer>], mask: Option<Buffer>) -> Buffer {
+        let slot = Buffer::Slot(self.ops.len() as u32);
+        *self.push(task, operands, mask).result.insert(slot)
     }
 }
 
-impl Step {
+impl BlockOp {
     #[inline]
     fn operand_range(&self) -> Range<usize> {
         self.operands.start as usize..self.operands.end as usize
     }
 }
 
-impl Term<Place> {
+impl Term<Buffer> {
     const fn of(word: Word) -> Self {
-        Self { scale: word, ..Self::plain(Place::Ones) }
+        Self { scale: word, ..Self::plain(Buffer::Ones) }
     }
 
     #[inline]
     pub fn constant(&self) -> Option<Word> {
-        (self.values == Place::Ones).then_some(self.scale)
+        (self.values == Buffer::Ones).then_some(self.scale)
     }
 }

@@ -6,14 +6,18 @@ use alloc::vec::Vec;
 
 use expr_core::{Dialect, Limits};
 
-use super::{Plan, SCRATCH_WORDS, Task};
+use super::{Layout, Plan, SCRATCH_WORDS, Task};
 use crate::Parser;
+use crate::batch::{Column, Inputs};
 
 fn plan_with(dialect: Dialect, source: &str, names: &[&str], b: Option<f64>) -> Option<Plan> {
     let limits = Limits::new().nesting(1 << 20).source_bytes(1 << 24);
     let formula =
         Parser::new(dialect).limits(limits).parse(source).unwrap().compile(names).unwrap();
-    Plan::new(formula.program().unwrap(), &|index| b.filter(|_| index == 1))
+    let column = |index| b.filter(|_| index == 1).map_or(Column::Rows(&[]), Column::Constant);
+    let columns: Vec<_> = (0..names.len()).map(column).collect();
+    let layout = Layout { inputs: Inputs::Mixed(&columns), gives_f32: false };
+    Plan::new(formula.0.compiled.program().unwrap(), layout)
 }
 
 fn plan(source: &str) -> Option<Plan> {
@@ -21,7 +25,7 @@ fn plan(source: &str) -> Option<Plan> {
 }
 
 fn count(plan: &Plan, is_counted: fn(&Task) -> bool) -> usize {
-    plan.steps.iter().filter(|step| is_counted(&step.task)).count()
+    plan.ops.iter().filter(|op| is_counted(&op.task)).count()
 }
 
 #[test]
@@ -37,20 +41,20 @@ fn short_arithmetic_is_one_pass_with_no_scratch() {
         "abs(a - b)",
     ] {
         let plan = plan(source).unwrap();
-        assert_eq!((plan.steps.len(), plan.slots), (1, 0), "{source}");
+        assert_eq!((plan.ops.len(), plan.slots), (1, 0), "{source}");
     }
 }
 
 #[test]
 fn strict_arithmetic_is_checked_once() {
     let plan = plan_with(Dialect::TINYEXPR_PP, "a*a + b*b", &["a", "b"], None).unwrap();
-    assert_eq!((plan.steps.len(), count(&plan, |task| matches!(task, Task::Check))), (2, 1));
+    assert_eq!((plan.ops.len(), count(&plan, |task| matches!(task, Task::Check))), (2, 1));
 }
 
 #[test]
 fn a_call_in_a_branch_is_masked_and_can_be_skipped() {
     let plan = plan("a > 0 ? gamma(a) : b").unwrap();
-    let call = plan.steps.iter().find(|step| matches!(step.task, Task::Call(_))).unwrap();
+    let call = plan.ops.iter().find(|op| matches!(op.task, Task::Call(_))).unwrap();
     assert!(call.mask.is_some());
     assert_eq!(count(&plan, |task| matches!(task, Task::Skip { .. })), 1);
 }

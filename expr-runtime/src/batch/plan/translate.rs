@@ -3,45 +3,44 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use expr_core::ir::{Action, Instruction, Operand, Output, Program, Repr};
+use expr_core::ir::{Action, Instruction, Operand, Program, Repr};
 use expr_core::math;
 use expr_core::ops::{Domain, Function, Op, word_to_int};
 
-use super::fuse::{Lazy, Test};
-use super::{Place, Plan, Task, checks};
+use super::pack::{Lazy, Test};
+use super::{Buffer, Layout, Plan, Task, checks};
 use crate::batch::call::Call;
+use crate::batch::column::Column;
 use crate::batch::pass::{Shape, Term};
 use crate::batch::vector_math::VectorFunction;
-
-/// From this cost on, in passes, a branch is worth a mask and a look at whether any row takes it.
-const COST_TO_SKIP: u32 = 12;
-/// About how many passes a call costs at the least.
-const COST_OF_CALL: u32 = 12;
+use crate::results;
 
 const WIDEN: Function = Function::Float1(|word| math::widen(word_to_int(word)));
-const SELECT_WORD: Function =
-    Function::Floats(3, |words| if words[0] == 0.0 { words[2] } else { words[1] });
 
-/// The steps, and the slot of the result.
+/// The operations, and for the slot of each, the output that it should write instead.
+/// A branch can be skipped if it has a call, or costs `cost_to_skip` passes.
 pub fn translate(
     program: &Program,
-    constant: &dyn Fn(usize) -> Option<f64>,
-) -> Option<(Plan, Place)> {
-    let Output::Scalar(output) = program.output else {
-        return None;
-    };
-    let implied = checks::implied(program);
-    let uses = count_uses(program, &implied, output);
+    layout: Layout<'_>,
+    cost_to_skip: u32,
+) -> Option<(Plan, Vec<Option<Buffer>>)> {
+    let (results, implied) = (results::of(program), checks::implied(program));
+    let uses = count_uses(program, &implied, &results);
     let mut translator = Translator {
         program,
-        constant,
+        layout,
         plan: Plan::default(),
+        outputs: Vec::new(),
         values: vec![Lazy::of(0.0); program.instructions.len()],
-        costs_before: costs_before(program),
+        widened: Vec::new(),
+        cost_to_skip,
+        costs_before: costs_before(program, cost_to_skip),
         branches: Vec::new(),
         masks: Vec::new(),
         joined: Lazy::of(0.0),
     };
+    // Each result is written as soon as it is known, so that its operands need not wait in slots.
+    let mut stores = results::in_order_of_definition(&results).into_iter().peekable();
     let mut index = 0;
     while let Some(instruction) = program.instructions.get(index) {
         match instruction.action {
@@ -54,19 +53,20 @@ pub fn translate(
                     if uses[index] > 1 { translator.plan.shared(value) } else { value };
             }
         }
+        while let Some((_, output)) = stores.next_if(|&(at, _)| at as usize == index) {
+            translator.store(results[output], output)?;
+        }
         index += 1;
     }
-    let result = translator.operand(output)?;
-    let mut plan = translator.plan;
-    let place = match plan.place(result) {
-        slot @ Place::Slot(_) => slot,
-        other => plan.new_slot(Lazy::at(other)),
-    };
-    Some((plan, place))
+    for (_, output) in stores {
+        translator.store(results[output], output)?;
+    }
+    translator.outputs.resize(translator.plan.ops.len(), None);
+    Some((translator.plan, translator.outputs))
 }
 
 /// Unlike `Instruction::uses`, this counts a check only for the one value that a block looks at.
-fn count_uses(program: &Program, implied: &[bool], output: Operand) -> Vec<u32> {
+fn count_uses(program: &Program, implied: &[bool], results: &[Operand]) -> Vec<u32> {
     let read = program.instructions.iter().zip(implied).flat_map(|(instruction, &is_implied)| {
         let operands = program.operands(instruction);
         match instruction.action {
@@ -75,7 +75,7 @@ fn count_uses(program: &Program, implied: &[bool], output: Operand) -> Vec<u32> 
         }
     });
     let mut uses = vec![0; program.instructions.len()];
-    for operand in read.chain([&output]) {
+    for operand in read.chain(results) {
         if let Operand::Value(value) = *operand {
             uses[value as usize] += 1;
         }
@@ -84,13 +84,13 @@ fn count_uses(program: &Program, implied: &[bool], output: Operand) -> Vec<u32> 
 }
 
 /// The rough cost of all instructions before each index.
-fn costs_before(program: &Program) -> Vec<u32> {
+fn costs_before(program: &Program, cost_of_call: u32) -> Vec<u32> {
     let running = program.instructions.iter().scan(0, |total, instruction| {
         let before = *total;
         *total += match instruction.action {
             Action::Kernel(op, Domain::Float) if comparison(op).is_some() || op == Op::Negate => 1,
             Action::Kernel(op, Domain::Float) if Shape::of(op).is_some() => 1,
-            Action::Kernel(..) | Action::Pick => COST_OF_CALL,
+            Action::Kernel(..) | Action::Pick => cost_of_call,
             _ => 0,
         };
         Some(before)
@@ -113,38 +113,76 @@ fn comparison(op: Op) -> Option<(Shape, bool, bool)> {
 
 struct Translator<'a> {
     program: &'a Program,
-    constant: &'a dyn Fn(usize) -> Option<f64>,
+    layout: Layout<'a>,
     plan: Plan,
+    /// By slot, the output that it is.
+    outputs: Vec<Option<Buffer>>,
+    /// By instruction.
     values: Vec<Lazy>,
+    /// By column of `f32`, the slot that holds it as `f64`.
+    widened: Vec<Option<Buffer>>,
+    cost_to_skip: u32,
     costs_before: Vec<u32>,
     /// The open branches, outermost first.
-    branches: Vec<Branch>,
+    branches: Vec<Arm>,
     /// The masks of the first few of `branches`. The rest have not needed one yet.
-    masks: Vec<Place>,
+    masks: Vec<Buffer>,
     /// The condition of the last `End`, for its `Phi`s.
     joined: Lazy,
 }
 
 #[derive(Clone, Copy)]
-struct Branch {
+struct Arm {
     /// That of the `If`: a test or a constant.
     condition: Lazy,
     is_else: bool,
     /// The index of the `End`.
     end_at: usize,
-    /// The step that skips this branch, whose target is not known yet.
+    /// The operation that skips this branch, whose target is not known yet.
     skip: Option<usize>,
 }
 
 impl Translator<'_> {
-    fn operand(&self, operand: Operand) -> Option<Lazy> {
+    fn operand(&mut self, operand: Operand) -> Option<Lazy> {
         Some(match operand {
             Operand::Value(index) => self.values[index as usize],
-            Operand::Input(index) => {
-                (self.constant)(index as usize).map_or(Lazy::at(Place::Column(index)), Lazy::of)
-            }
+            Operand::Input(index) => match self.layout.inputs.column(index as usize) {
+                Column::Rows(_) => Lazy::at(Buffer::Column(index)),
+                Column::RowsF32(_) => Lazy::at(self.widened(index)),
+                Column::Constant(value) => Lazy::of(value),
+            },
             _ => Lazy::of(operand.word()?),
         })
+    }
+
+    fn widened(&mut self, column: u32) -> Buffer {
+        self.widened.resize(self.layout.inputs.len(), None);
+        self.widened[column as usize].unwrap_or_else(|| {
+            let slot = self.plan.compute(Task::Widen(column), &[], None);
+            // A branch may be skipped, so what it widens is no use after it.
+            self.widened[column as usize] = self.branches.is_empty().then_some(slot);
+            slot
+        })
+    }
+
+    /// Has the operation that computes a result write it to its output, or else copies it there.
+    fn store(&mut self, result: Operand, output: usize) -> Option<()> {
+        let (value, output) = (self.operand(result)?, Some(Buffer::Output(output as u32)));
+        let mut buffer = self.plan.buffer(value);
+        if self.layout.gives_f32 {
+            self.plan.push(Task::Narrow, &[Term::plain(buffer)], None).result = output;
+            return Some(());
+        }
+        loop {
+            self.outputs.resize(self.plan.ops.len(), None);
+            if let Buffer::Slot(slot) = buffer
+                && let unclaimed @ None = &mut self.outputs[slot as usize]
+            {
+                *unclaimed = output;
+                return Some(());
+            }
+            buffer = self.plan.new_slot(Lazy::at(buffer));
+        }
     }
 
     /// Opens and closes branches. Gives the index of the last instruction that is dealt with.
@@ -155,57 +193,57 @@ impl Translator<'_> {
             if condition.constant().is_none() {
                 condition = Lazy::Test(self.plan.test(condition));
             }
-            let branch = Branch { condition, is_else: false, end_at: end_at as usize, skip: None };
+            let branch = Arm { condition, is_else: false, end_at: end_at as usize, skip: None };
             return Some(self.open(branch, index, else_at as usize));
         }
         let branch = self.branches.pop()?;
         self.masks.truncate(self.branches.len());
         if let Some(skip) = branch.skip {
-            self.plan.steps[skip].task = Task::Skip { to: self.plan.steps.len() as u32 };
+            self.plan.ops[skip].task = Task::Skip { to: self.plan.ops.len() as u32 };
         }
         if branch.is_else {
             self.joined = branch.condition;
             return Some(index);
         }
-        Some(self.open(Branch { is_else: true, skip: None, ..branch }, index, branch.end_at))
+        Some(self.open(Arm { is_else: true, skip: None, ..branch }, index, branch.end_at))
     }
 
     /// Enters the branch between two indices, or passes over it if no row can take it.
-    fn open(&mut self, branch: Branch, start: usize, end: usize) -> usize {
+    fn open(&mut self, branch: Arm, start: usize, end: usize) -> usize {
         let depth = self.branches.len();
         self.branches.push(branch);
         if let Some(flag) = branch.condition.constant() {
             return if (flag == 0.0) == branch.is_else { start } else { end - 1 };
         }
-        if self.costs_before[end] - self.costs_before[start] >= COST_TO_SKIP {
-            // This makes the outer masks too, so that none is made by steps that may be skipped.
+        if self.costs_before[end] - self.costs_before[start] >= self.cost_to_skip {
+            // This makes the outer masks too, so that none is made by operations that may be skipped.
             let mask = self.mask();
-            self.branches[depth].skip = Some(self.plan.steps.len());
+            self.branches[depth].skip = Some(self.plan.ops.len());
             self.plan.push(Task::Skip { to: 0 }, &[], mask);
         }
         start
     }
 
     /// The mask of the innermost branch, or `None` if every row is in it.
-    fn mask(&mut self) -> Option<Place> {
+    fn mask(&mut self) -> Option<Buffer> {
         for branch in &self.branches[self.masks.len()..] {
-            let outer = self.masks.last().copied().unwrap_or(Place::Ones);
+            let outer = self.masks.last().copied().unwrap_or(Buffer::Ones);
             self.masks.push(match branch.condition {
                 Lazy::Test(test) => {
                     let test = if branch.is_else { test.negated() } else { test };
-                    self.plan.place(test.select(Term::plain(outer), Term::of(0.0)))
+                    self.plan.buffer(test.select(Term::plain(outer), Term::of(0.0)))
                 }
                 _ => outer,
             });
         }
-        self.masks.last().copied().filter(|&mask| mask != Place::Ones)
+        self.masks.last().copied().filter(|&mask| mask != Buffer::Ones)
     }
 
     fn check(&mut self, operand: Operand) -> Option<()> {
         let value = self.operand(operand)?;
         if !value.constant().is_some_and(f64::is_finite) {
-            let (place, mask) = (self.plan.place(value), self.mask());
-            self.plan.push(Task::Check, &[Term::plain(place)], mask);
+            let (buffer, mask) = (self.plan.buffer(value), self.mask());
+            self.plan.push(Task::Check, &[Term::plain(buffer)], mask);
         }
         Some(())
     }
@@ -270,9 +308,9 @@ impl Translator<'_> {
     }
 
     fn call(&mut self, call: Call, operands: &[Lazy]) -> Lazy {
-        let mut arguments = [Term::plain(Place::Ones); 3];
+        let mut arguments = [Term::plain(Buffer::Ones); 2];
         for (argument, &operand) in arguments.iter_mut().zip(operands) {
-            argument.values = self.plan.place(operand);
+            argument.values = self.plan.buffer(operand);
         }
         let mask = self.mask();
         Lazy::at(self.plan.compute(Task::Call(call), &arguments[..operands.len()], mask))
@@ -283,8 +321,9 @@ impl Translator<'_> {
             return if flag == 0.0 { if_false } else { if_true };
         }
         if repr == Repr::Int {
-            let call = Call { scalar: SELECT_WORD, vector: None };
-            return self.call(call, &[condition, if_true, if_false]);
+            let operands =
+                [condition, if_true, if_false].map(|value| Term::plain(self.plan.buffer(value)));
+            return Lazy::at(self.plan.compute(Task::SelectInt, &operands, None));
         }
         self.plan.select(condition, if_true, if_false)
     }
@@ -295,7 +334,7 @@ impl Translator<'_> {
             let value = self.operand(operand)?;
             terms.push(match value.constant() {
                 Some(item) if !terms.is_empty() => Term::of(item),
-                _ => Term::plain(self.plan.place(value)),
+                _ => Term::plain(self.plan.buffer(value)),
             });
         }
         Some(Lazy::at(self.plan.compute(Task::Pick, &terms, None)))
@@ -304,7 +343,7 @@ impl Translator<'_> {
 
 /// The result, if the operands are constants and there is no fault.
 fn fold(function: Function, operands: &[Lazy]) -> Option<Lazy> {
-    let mut words = [0.0; 3];
+    let mut words = [0.0; 2];
     for (word, operand) in words.iter_mut().zip(operands) {
         *word = operand.constant()?;
     }

@@ -58,8 +58,8 @@ impl VectorFunction {
 
     /// Fills `out`, and tells whether any row is NaN and so left for the scalar function. Only
     /// `Power` reads `y`.
-    pub fn attempt(self, set: InstructionSet, x: &[f64], y: &[f64], out: &mut [f64]) -> bool {
-        set.run(Attempt { function: self, x, y }, out)
+    pub fn apply(self, set: InstructionSet, x: &[f64], y: &[f64], out: &mut [f64]) -> bool {
+        set.run(Slices { function: self, x, y }, out)
     }
 }
 
@@ -81,13 +81,13 @@ macro_rules! fill {
     }};
 }
 
-struct Attempt<'a> {
+struct Slices<'a> {
     function: VectorFunction,
     x: &'a [f64],
     y: &'a [f64],
 }
 
-impl Kernel for Attempt<'_> {
+impl Kernel for Slices<'_> {
     type Output = bool;
 
     #[inline(always)]

@@ -1,4 +1,4 @@
-//! The short way into a formula: one comparison and one indirect call.
+//! Runs a short formula of one result at the cost of one comparison and one indirect call.
 
 #![allow(unsafe_code, reason = "it starts the handlers")]
 
@@ -6,12 +6,13 @@ use alloc::sync::Arc;
 use core::mem::MaybeUninit;
 use core::ptr;
 
+use super::frame::STACK_CELLS;
 use super::handlers::{CONTROL, Cell, Handler, Step};
-use super::machine::{Machine, STACK_CELLS, StackFrame};
+use super::machine::Machine;
 
 #[derive(Clone)]
-pub(crate) struct Entry {
-    /// The number of inputs, or one that no slice has if the entry is closed.
+pub(crate) struct FastPath {
+    /// The number of inputs, or `usize::MAX`, which no slice has, if the path is closed.
     input_count: usize,
     first_input: usize,
     handler: Handler,
@@ -21,21 +22,22 @@ pub(crate) struct Entry {
 }
 
 // SAFETY: `step` is only read, and points into the owner, which is `Send + Sync`.
-unsafe impl Send for Entry {}
+unsafe impl Send for FastPath {}
 // SAFETY: as for `Send`.
-unsafe impl Sync for Entry {}
+unsafe impl Sync for FastPath {}
 
-impl Entry {
-    /// An entry that turns every call away.
+impl FastPath {
+    /// A path whose `call` always gives `None`.
     pub fn closed() -> Self {
         let (handler, step) = (super::handlers::pause, ptr::null());
         Self { input_count: usize::MAX, first_input: 0, handler, step, _owner: None }
     }
 
-    /// It is closed if the machine needs its loop, or a frame on the heap.
+    /// It is closed if the machine has several results, or needs its loop or a larger frame.
     pub fn new(machine: &Arc<Machine>) -> Self {
+        let is_small = !machine.has_pauses && machine.cell_count <= STACK_CELLS;
         match machine.steps[0].handler {
-            Some(handler) if !machine.has_pauses && machine.cell_count <= STACK_CELLS => Self {
+            Some(handler) if is_small && machine.result_count == 1 => Self {
                 input_count: machine.input_count,
                 first_input: machine.first_input,
                 handler,
@@ -46,16 +48,16 @@ impl Entry {
         }
     }
 
-    /// The result, NaN on a fault, or `None` if the entry is closed or the number of inputs wrong.
+    /// The result, NaN on a fault, or `None` if the path is closed or the number of inputs wrong.
     #[inline]
     pub fn call(&self, inputs: &[f64]) -> Option<f64> {
         if inputs.len() != self.input_count {
             return None;
         }
-        let mut frame: StackFrame = [const { MaybeUninit::uninit() }; STACK_CELLS];
+        let mut frame = [const { MaybeUninit::uninit() }; STACK_CELLS];
         frame[CONTROL].write(Cell { control: ptr::null_mut() });
         let first = inputs.get(self.first_input).copied().unwrap_or_default();
-        // SAFETY: the entry is open, so its steps fit this frame and have no pause, and the number
+        // SAFETY: the path is open, so its steps fit this frame and have no pause, and the number
         // of inputs is right. That is the contract of the handlers.
         Some(unsafe {
             (self.handler)(self.step, inputs.as_ptr(), frame.as_mut_ptr().cast(), first)

@@ -6,14 +6,14 @@
 
 use expr_core::ops::Word;
 
-use super::{Place, Plan, Task};
+use super::{Buffer, Plan, Task};
 use crate::batch::pass::{Shape, Term};
 
 /// A value that may not have been computed yet.
 #[derive(Clone, Copy, Debug)]
 pub enum Lazy {
     /// Free to use any number of times.
-    Term(Term<Place>),
+    Term(Term<Buffer>),
     /// To use once, or it is computed again.
     Pass(Pending),
     /// A bool, which each select computes again for next to nothing.
@@ -23,7 +23,7 @@ pub enum Lazy {
 #[derive(Clone, Copy, Debug)]
 pub struct Pending {
     shape: Shape,
-    terms: [Term<Place>; 4],
+    terms: [Term<Buffer>; 4],
     count: usize,
 }
 
@@ -31,19 +31,19 @@ pub struct Pending {
 pub struct Test {
     /// One of the shapes that select.
     pub shape: Shape,
-    pub sides: [Term<Place>; 2],
+    pub sides: [Term<Buffer>; 2],
     /// Because of NaN, no other comparison is the opposite of `<`.
     pub is_negated: bool,
 }
 
 impl Pending {
-    fn new(shape: Shape, first: &[Term<Place>], rest: &[Term<Place>]) -> Self {
+    fn new(shape: Shape, first: &[Term<Buffer>], rest: &[Term<Buffer>]) -> Self {
         let mut terms = [Term::of(0.0); 4];
         terms.iter_mut().zip(first.iter().chain(rest)).for_each(|(term, given)| *term = *given);
         Self { shape, terms, count: first.len() + rest.len() }
     }
 
-    fn terms(&self) -> &[Term<Place>] {
+    fn terms(&self) -> &[Term<Buffer>] {
         &self.terms[..self.count]
     }
 }
@@ -53,7 +53,7 @@ impl Test {
         Self { is_negated: !self.is_negated, ..self }
     }
 
-    pub fn select(self, if_true: Term<Place>, if_false: Term<Place>) -> Lazy {
+    pub fn select(self, if_true: Term<Buffer>, if_false: Term<Buffer>) -> Lazy {
         let branches = if self.is_negated { [if_false, if_true] } else { [if_true, if_false] };
         Lazy::Pass(Pending::new(self.shape, &self.sides, &branches))
     }
@@ -64,8 +64,8 @@ impl Lazy {
         Self::Term(Term::of(word))
     }
 
-    pub const fn at(place: Place) -> Self {
-        Self::Term(Term::plain(place))
+    pub const fn at(buffer: Buffer) -> Self {
+        Self::Term(Term::plain(buffer))
     }
 
     pub fn constant(&self) -> Option<Word> {
@@ -97,7 +97,7 @@ impl Lazy {
     fn fused(self, shape: Shape, other: Self) -> Option<Self> {
         let pass = match (self, other) {
             (Self::Term(term), Self::Term(other)) if !term.has_offset() => {
-                let constant = other.constant().filter(|_| term.values != Place::Ones)?;
+                let constant = other.constant().filter(|_| term.values != Buffer::Ones)?;
                 return Some(Self::Term(match shape {
                     Shape::Add => Term { offset: constant, ..term },
                     Shape::Multiply if term.scale.abs() == 1.0 => {
@@ -196,27 +196,27 @@ impl Plan {
     /// The value in a form that may be used more than once.
     pub(super) fn shared(&mut self, value: Lazy) -> Lazy {
         match value {
-            Lazy::Pass(_) => Lazy::at(self.place(value)),
+            Lazy::Pass(_) => Lazy::at(self.buffer(value)),
             _ => value,
         }
     }
 
-    pub(super) fn term(&mut self, value: Lazy) -> Term<Place> {
+    pub(super) fn term(&mut self, value: Lazy) -> Term<Buffer> {
         match value {
             Lazy::Term(term) => term,
-            _ => Term::plain(self.place(value)),
+            _ => Term::plain(self.buffer(value)),
         }
     }
 
     /// A block that holds the value itself.
-    pub(super) fn place(&mut self, value: Lazy) -> Place {
+    pub(super) fn buffer(&mut self, value: Lazy) -> Buffer {
         match value {
             Lazy::Term(term) if term.is_plain() => term.values,
             _ => self.new_slot(value),
         }
     }
 
-    pub(super) fn new_slot(&mut self, value: Lazy) -> Place {
+    pub(super) fn new_slot(&mut self, value: Lazy) -> Buffer {
         match value {
             Lazy::Term(term) => match term.constant() {
                 Some(word) => self.compute(Task::Fill(word), &[], None),

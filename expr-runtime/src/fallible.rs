@@ -1,4 +1,4 @@
-//! An instruction that can end the evaluation, as the scalar engine and the JIT both run it.
+//! A call that can fail and so end the evaluation. The scalar engine and the JIT share it.
 
 use alloc::sync::Arc;
 
@@ -16,12 +16,12 @@ pub(crate) enum Callee {
     Host(Arc<Host>),
 }
 
-pub(crate) struct Attempt {
+pub(crate) struct FallibleCall {
     pub callee: Callee,
     pub span: Span,
 }
 
-impl Attempt {
+impl FallibleCall {
     #[inline]
     pub fn perform(&self, words: &[Word]) -> Result<Word, HostFailure> {
         match &self.callee {
