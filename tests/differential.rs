@@ -131,27 +131,70 @@ fn compare_batch(label: &dyn Display, formula: &Formula, rows: &[Row], constant:
     }
 }
 
-#[test]
-fn batches_agree_on_random_formulas() {
+/// `engine` makes the formula to run, and `ran` sees it afterwards.
+fn batches_agree_on_random_formulas(
+    count: u64,
+    engine: fn(Formula) -> Formula,
+    mut ran: impl FnMut(&Formula),
+) {
     let mut rng = Rng::with_seed(0);
-    for_random_formulas(rounds(1500), |sample, formula, rows| {
+    for_random_formulas(count, |sample, formula, rows| {
+        let formula = engine(formula);
         let length = if rng.u8(..50) == 0 { rng.usize(511..=520) } else { rng.usize(1..=35) };
         let rows: Vec<Row> = (0..length).map(|_| rows[rng.usize(..rows.len())]).collect();
         compare_batch(sample, &formula, &rows, None);
         compare_batch(sample, &formula, &rows, Some(rng.usize(..3)));
+        ran(&formula);
     });
 }
 
-#[test]
-fn batches_agree_on_each_operation() {
+fn batches_agree_on_each_operation(engine: fn(Formula) -> Formula, mut ran: impl FnMut(&Formula)) {
     let mut rng = Rng::with_seed(0);
     for expression in each_operation() {
-        let Some(formula) = compile(&expression) else { continue };
+        let Some(formula) = compile(&expression).map(engine) else { continue };
         let edges = EDGE_FLOATS.into_iter().flat_map(|x| [x, -x]);
         let rows: Vec<Row> =
             edges.map(|x| [x, values::float(&mut rng), values::float(&mut rng)]).collect();
         compare_batch(&format_args!("{expression:?}"), &formula, &rows, None);
+        ran(&formula);
     }
+}
+
+#[test]
+fn passes_agree_on_random_formulas() {
+    batches_agree_on_random_formulas(rounds(1500), |formula| formula, |_| {});
+}
+
+#[test]
+fn passes_agree_on_each_operation() {
+    batches_agree_on_each_operation(|formula| formula, |_| {});
+}
+
+/// Whether this processor runs generated vector loops.
+#[cfg(feature = "jit")]
+fn has_fused_loops() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+    #[cfg(not(target_arch = "x86_64"))]
+    cfg!(target_arch = "aarch64")
+}
+
+#[cfg(feature = "jit")]
+#[test]
+fn fused_loops_agree_on_random_formulas() {
+    let (count, mut fused) = (rounds(600), 0);
+    let ran = |formula: &Formula| fused += u64::from(formula.take_fused_flag());
+    batches_agree_on_random_formulas(count, |formula| formula.jit().unwrap(), ran);
+    assert_eq!(fused > count / 3, has_fused_loops(), "{fused} of {count} formulas ran a loop");
+}
+
+#[cfg(feature = "jit")]
+#[test]
+fn fused_loops_agree_on_each_operation() {
+    let mut fused = 0;
+    let ran = |formula: &Formula| fused += u64::from(formula.take_fused_flag());
+    batches_agree_on_each_operation(|formula| formula.jit().unwrap(), ran);
+    assert_eq!(fused > 300, has_fused_loops(), "{fused} operations ran a loop");
 }
 
 #[cfg(feature = "jit")]
@@ -169,7 +212,12 @@ fn the_jit_agrees_on_random_formulas() {
 #[cfg(feature = "jit")]
 #[test]
 fn the_jit_agrees_on_each_operation() {
-    agrees_on_each_operation(|formula| formula.jit().expect("this machine has the JIT"));
+    agrees_on_each_operation(|formula| {
+        let native = formula.jit().expect("this machine has the JIT");
+        let is_interpreted = format!("{formula:?}").contains("is_interpreted: true");
+        assert_eq!(native.is_native(), !is_interpreted, "{formula:?}");
+        native
+    });
 }
 
 #[test]
