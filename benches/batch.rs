@@ -1,56 +1,20 @@
-//! Batches beside the same formulas as loops in Rust, built for the default target.
+//! Batches beside the same formulas as loops in Rust.
 //!
-//! `cargo bench --bench batch --features rayon [-- SECTION…]`, where the sections are `targets`,
-//! `parallel`, `large`, `short` and `other`. `tsv` prints the input of `batch_numpy.py` instead.
+//! `cargo bench --bench batch --features rayon,jit [-- SECTION…]`, where the sections are `fused`,
+//! `passes`, `functions`, `columns`, `parallel`, `large`, `short` and `other`. `tsv` prints the
+//! input of `batch_numpy.py` instead.
+
+#[path = "batch/formulas.rs"]
+mod formulas;
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use expr::{Column, Dialect, Formula, Parser};
+use formulas::{ARITHMETIC, Case, TRANSCENDENTAL};
 
 const ROWS: usize = 16_384;
 const LARGE: [usize; 2] = [1_000_000, 10_000_000];
-
-struct Case {
-    source: &'static str,
-    by_hand: fn(&[f64], &[f64], &mut [f64]),
-}
-
-macro_rules! cases {
-    ($($source:literal => |$a:pat_param, $b:pat_param| $value:expr;)*) => {
-        &[$(Case {
-            source: $source,
-            by_hand: |a, b, out| {
-                for ((out, &$a), &$b) in out.iter_mut().zip(a).zip(b) {
-                    *out = $value;
-                }
-            },
-        }),*]
-    };
-}
-
-const ARITHMETIC: &[Case] = cases! {
-    "a+b" => |a, b| a + b;
-    "2*a+3*b" => |a, b| 2.0 * a + 3.0 * b;
-    "sqrt(a^2+b^2)" => |a, b| (a * a + b * b).sqrt();
-    "1/(a+1)+2/(a+2)+3/(a+3)" => |a, _| 1.0 / (a + 1.0) + 2.0 / (a + 2.0) + 3.0 / (a + 3.0);
-    "((3*a+2)*a+1)*a+b" => |a, b| ((3.0 * a + 2.0) * a + 1.0) * a + b;
-    "(a+b)*(a-b)+(a+1)*(b-2)" => |a, b| (a + b) * (a - b) + (a + 1.0) * (b - 2.0);
-    "a^4-3*a^2*b+b^3" => |a, b| (a * a) * (a * a) - 3.0 * (a * a) * b + b * (b * b);
-    "abs(a-b)/(a+b)" => |a, b| (a - b).abs() / (a + b);
-    "if(a>b, a*2, b+1)" => |a, b| if a > b { a * 2.0 } else { b + 1.0 };
-    "if((a>2)&(b<7), a*b, a/b)" => |a, b| if a > 2.0 && b < 7.0 { a * b } else { a / b };
-    "if(a<3, a*a, if(a<6, a+b, b-1))" => |a, b| if a < 3.0 { a * a } else if a < 6.0 { a + b } else { b - 1.0 };
-};
-
-const TRANSCENDENTAL: &[Case] = cases! {
-    "sin(a)*exp(b)" => |a, b| a.sin() * b.exp();
-    "ln(a)+cos(b)" => |a, b| a.ln() + b.cos();
-    "tan(a/b)" => |a, b| (a / b).tan();
-    "a^b" => |a, b| a.powf(b);
-    "exp(-a*a/2)*b" => |a, b| (-a * a / 2.0).exp() * b;
-    "if(a>b, ln(a-b), sin(b))" => |a, b| if a > b { (a - b).ln() } else { b.sin() };
-};
 
 struct Data {
     a: Vec<f64>,
@@ -88,20 +52,28 @@ impl Data {
         let mut best = vec![Duration::MAX; engines.len()];
         for _ in 0..5 {
             for (engine, best) in engines.iter().zip(&mut best) {
-                let turn = Instant::now();
-                while turn.elapsed() < Duration::from_millis(8) {
-                    let start = Instant::now();
+                *best = (*best).min(best_time(|| {
                     for _ in 0..repeats {
                         engine(black_box(&self.a), black_box(&self.b), black_box(&mut self.out));
                     }
-                    *best = start.elapsed().min(*best);
-                }
+                }));
             }
         }
         best.iter()
             .map(|time| time.as_secs_f64() * 1e9 / (repeats * self.out.len()) as f64)
             .collect()
     }
+}
+
+/// The shortest of the runs that fit in a few milliseconds.
+fn best_time(mut run: impl FnMut()) -> Duration {
+    let (turn, mut best) = (Instant::now(), Duration::MAX);
+    while turn.elapsed() < Duration::from_millis(8) {
+        let start = Instant::now();
+        run();
+        best = best.min(start.elapsed());
+    }
+    best
 }
 
 fn compile(source: &str) -> Formula {
@@ -137,29 +109,82 @@ fn table(title: &str, headings: &[&str], lines: impl Iterator<Item = (&'static s
     println!("| Geometric mean | | {} |", means.join(" | "));
 }
 
-fn targets() {
+fn on_each_set(title: &str, cases: &[Case], prepare: fn(Formula) -> Formula) {
     let mut data = Data::new(ROWS);
     let sets = compile("a").on_each_instruction_set();
     let headings: Vec<_> =
         ["Rust loop, ns"].into_iter().chain(sets.iter().map(|set| set.0)).collect();
-    for (title, cases, prepare) in [
-        ("Arithmetic (target 1.0)", ARITHMETIC, std::convert::identity as fn(_) -> _),
-        ("Transcendental, exact", TRANSCENDENTAL, std::convert::identity),
-        (
-            "Transcendental, with vector math (target 0.25)",
-            TRANSCENDENTAL,
-            Formula::with_vector_math,
-        ),
-    ] {
-        let lines = cases.iter().map(|case| {
-            let mut engines: Vec<Engine<'_>> = vec![Box::new(case.by_hand)];
-            let sets = prepare(compile(case.source)).on_each_instruction_set();
-            engines.extend(sets.into_iter().map(|(_, formula)| batch(formula)));
-            (case.source, data.time(&engines))
-        });
-        table(&format!("{title}, {ROWS} rows"), &headings, lines);
-    }
+    let lines = cases.iter().map(|case| {
+        let mut engines: Vec<Engine<'_>> = vec![Box::new(case.by_hand)];
+        let sets = prepare(compile(case.source)).on_each_instruction_set();
+        engines.extend(sets.into_iter().map(|(_, formula)| batch(formula)));
+        (case.source, data.time(&engines))
+    });
+    table(&format!("{title}, {ROWS} rows"), &headings, lines);
 }
+
+fn passes() {
+    on_each_set("Arithmetic without `jit`", ARITHMETIC, |formula| formula);
+}
+
+fn functions() {
+    on_each_set("Transcendental, exact", TRANSCENDENTAL, |formula| formula);
+    on_each_set("With vector math", TRANSCENDENTAL, Formula::with_vector_math);
+    #[cfg(feature = "jit")]
+    on_each_set("With vector math and `jit`", TRANSCENDENTAL, |formula| {
+        jit(&formula).with_vector_math()
+    });
+}
+
+#[cfg(feature = "jit")]
+fn jit(formula: &Formula) -> Formula {
+    formula.jit().expect("this machine has the JIT")
+}
+
+#[cfg(feature = "jit")]
+fn fused() {
+    let mut data = Data::new(ROWS);
+    let lines = ARITHMETIC.iter().chain(formulas::LONGER).map(|case| {
+        let plain = compile(case.source);
+        (case.source, data.time(&[Box::new(case.widest), batch(jit(&plain)), batch(plain)]))
+    });
+    let title = format!("Against the loop compiled for AVX2, where there is that, {ROWS} rows");
+    table(&title, &["Rust loop, ns", "After `jit`", "Without"], lines);
+}
+
+/// What other kinds of columns cost, after `jit`.
+#[cfg(feature = "jit")]
+fn columns() {
+    let mut data = Data::new(ROWS);
+    data.b.fill(3.0);
+    let narrow = [&data.a, &data.b].map(|all| all.iter().map(|&x| x as f32).collect::<Vec<_>>());
+    let narrow_out = std::cell::RefCell::new(vec![0.0; ROWS]);
+    let lines = ARITHMETIC.iter().map(|case| {
+        let (plain, native) = (compile(case.source), jit(&compile(case.source)));
+        let held = |formula: Formula| -> Engine<'_> {
+            Box::new(move |a, b, out| formula.eval_columns(&[a.into(), b[0].into()], out).unwrap())
+        };
+        let mut times =
+            data.time(&[batch(native.clone()), held(native.clone()), held(plain.clone())]);
+        times.extend([native, plain].map(|formula| {
+            let out = &mut narrow_out.borrow_mut();
+            let run = || formula.eval_batch_f32(&[&narrow[0], &narrow[1]], black_box(out)).unwrap();
+            best_time(run).as_secs_f64() * 1e9 / ROWS as f64
+        }));
+        (case.source, times)
+    });
+    let headings =
+        ["`eval_batch`, ns", "`b` constant", "The same, no `jit`", "`f32`", "The same, no `jit`"];
+    table(&format!("Other columns after `jit`, {ROWS} rows"), &headings, lines);
+}
+
+#[cfg(not(feature = "jit"))]
+fn fused() {
+    println!("\nThis section needs `--features jit`.");
+}
+
+#[cfg(not(feature = "jit"))]
+use fused as columns;
 
 #[cfg(feature = "rayon")]
 fn parallel() {
@@ -171,7 +196,7 @@ fn parallel() {
                 |a: &_, b: &_, out: &mut _| formula.par_eval_batch(&[a, b], out).unwrap();
             (case.source, data.time(&[batch(formula.clone()), Box::new(parallel)]))
         });
-        let title = format!("In parallel (target 0.6 on two cores), {rows} rows");
+        let title = format!("In parallel, {rows} rows");
         table(&title, &["`eval_batch`, ns", "`par_eval_batch`"], lines);
     }
 }
@@ -209,7 +234,7 @@ fn short() {
     let lengths = LENGTHS.map(|rows| rows.to_string());
     let headings: Vec<_> =
         ["`eval`, ns"].into_iter().chain(lengths.iter().map(String::as_str)).collect();
-    table("Short batches by their rows, against `eval` on each (target 1.0)", &headings, lines);
+    table("Short batches by their rows, against `eval` on each", &headings, lines);
 }
 
 fn other() {
@@ -250,8 +275,11 @@ fn main() {
     if wanted == ["tsv"] {
         return tsv();
     }
-    let sections: [(&str, fn()); 5] = [
-        ("targets", targets),
+    let sections: [(&str, fn()); 8] = [
+        ("fused", fused),
+        ("passes", passes),
+        ("functions", functions),
+        ("columns", columns),
         ("parallel", parallel),
         ("large", large),
         ("short", short),
