@@ -13,11 +13,16 @@ pub struct Case {
     pub dialect: Dialect,
     pub formula: String,
     pub variables: BTreeMap<String, Value>,
+    /// The order that the variables come from, if they do.
+    pub record: Option<Json>,
+    pub warns: Option<bool>,
     want: Json,
 }
 
 pub fn load_all() -> Vec<Case> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("data");
+    let orders: Vec<Json> =
+        serde_json::from_slice(&fs::read(folder.join("orders.json")).unwrap()).unwrap();
     let mut paths: Vec<_> =
         fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "jsonl"));
@@ -26,14 +31,15 @@ pub fn load_all() -> Vec<Case> {
     for path in paths {
         let file = path.file_name().unwrap().to_str().unwrap();
         for (line, text) in (1..).zip(fs::read_to_string(&path).unwrap().lines()) {
-            cases.push(Case::new(format!("{file}:{line}"), &serde_json::from_str(text).unwrap()));
+            let json = serde_json::from_str(text).unwrap();
+            cases.push(Case::new(format!("{file}:{line}"), &json, &orders));
         }
     }
     cases
 }
 
 impl Case {
-    fn new(place: String, json: &Json) -> Self {
+    fn new(place: String, json: &Json, orders: &[Json]) -> Self {
         let entries = |field: &str| json[field].as_object().into_iter().flatten();
         let options =
             entries("options").map(|(name, value)| format!("{name} = {value}").replace('"', ""));
@@ -49,15 +55,22 @@ impl Case {
             ("t", true.into()),
         ];
         let given = entries("vars").map(|(name, json)| (name.as_str(), value(json)));
-        Self {
-            place,
-            dialect: dialect.join(", ").parse().unwrap(),
-            formula: json["formula"].as_str().unwrap().into(),
-            variables: defaults
+        let record = json["record"].as_u64().map(|index| orders[index as usize].clone());
+        let variables = match record.as_ref().and_then(Json::as_object) {
+            Some(fields) => fields.iter().map(|(name, json)| (name.clone(), json.into())).collect(),
+            None => defaults
                 .into_iter()
                 .chain(given)
                 .map(|(name, value)| (name.into(), value))
                 .collect(),
+        };
+        Self {
+            place,
+            dialect: dialect.join(", ").parse().unwrap(),
+            formula: json["formula"].as_str().unwrap().into(),
+            variables,
+            record,
+            warns: json["warns"].as_bool(),
             want: json["want"].clone(),
         }
     }
@@ -106,11 +119,31 @@ fn value(json: &Json) -> Value {
     }
 }
 
+fn is_close(a: f64, b: f64) -> bool {
+    a == b || (a.is_nan() && b.is_nan()) || ((a - b) / a).abs() <= 1e-9
+}
+
+fn matches_json(want: &Json, got: &Value) -> bool {
+    match (want, got) {
+        (Json::Number(_), _) => got.as_float().is_some_and(|got| is_close(float(want), got)),
+        (Json::Array(items), Value::List(got)) => {
+            items.len() == got.len()
+                && items.iter().zip(got.iter()).all(|(item, got)| matches_json(item, got))
+        }
+        (Json::Object(fields), Value::Record(got)) => {
+            fields.len() == got.len()
+                && got
+                    .iter()
+                    .all(|(key, got)| fields.get(key).is_some_and(|field| matches_json(field, got)))
+        }
+        _ => Value::from(want) == *got,
+    }
+}
+
 fn matches(want: &Json, got: &Value) -> bool {
-    let is_close =
-        |a: f64, b: f64| a == b || (a.is_nan() && b.is_nan()) || ((a - b) / a).abs() <= 1e-9;
     match (only_field(want), got) {
         _ if want.get("error").is_some() => false,
+        (("json", json), _) => matches_json(json, got),
         (("float" | "number", x), Value::Float(got)) => is_close(float(x), *got),
         (("number", x), _) => matches!(*got, Value::Int(got) if is_close(float(x), got as f64)),
         (("list", items), Value::List(got)) => {

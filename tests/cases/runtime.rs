@@ -5,7 +5,7 @@ mod algebra;
 mod case;
 mod runner;
 
-use expr::{Category, Error, Formula, Type, Value};
+use expr::{Category, Error, Formula, Parser, Type, Value};
 use runner::{Verdict, run};
 
 /// The same bits, NaN on both sides, or the same error.
@@ -45,9 +45,10 @@ fn run_compiled(engine: &str, evaluate: impl Fn(&Formula, &[f64]) -> Result<f64,
             (Err(error), Err(wanted)) => {
                 case.verdict(error.category() == wanted.category(), engine, &error)
             }
-            (Err(error), Ok(Value::String(_) | Value::List(_) | Value::Empty)) => {
-                case.verdict(error.category() == Category::Type, engine, &error)
-            }
+            (
+                Err(error),
+                Ok(Value::String(_) | Value::List(_) | Value::Record(_) | Value::Empty),
+            ) => case.verdict(error.category() == Category::Type, engine, &error),
             (Err(error), _) if *error.kind() == expr::ErrorKind::ValueDependentType => {
                 Verdict::Skipped("a type depends on the data")
             }
@@ -64,6 +65,20 @@ fn expression_eval_gives_the_wanted_values() {
     run("Expression::eval", 3500, |case| {
         let got = case.interpret();
         case.verdict(case.is_met_by(&got), "Expression::eval", &got)
+    });
+}
+
+#[test]
+fn warnings_come_where_they_are_wanted() {
+    run("Expression::warnings", 15, |case| {
+        let Some(warns) = case.warns else {
+            return Verdict::Skipped("either is fine");
+        };
+        let got = case.parse().map(|expression| expression.warnings());
+        let denied = Parser::new(case.dialect.deny_warnings(true)).parse(&case.formula);
+        let agrees = got.as_ref().is_ok_and(|got| got.is_empty() != warns)
+            && denied.err().map(|error| error.category()) == warns.then_some(Category::Syntax);
+        case.verdict(agrees, "warnings", &got)
     });
 }
 
@@ -106,29 +121,50 @@ fn formula_eval_agrees() {
     });
 }
 
-#[test]
-fn formula_eval_batch_agrees_on_each_instruction_set() {
+/// Holds batches of several lengths against `eval`, on each instruction set. Gives a batch of one row.
+fn in_batches(formula: &Formula, values: &[f64]) -> Result<f64, Error> {
     let bits = |x: f64| if x.is_nan() { f64::NAN.to_bits() } else { x.to_bits() };
-    run_compiled("Formula::eval_batch", |formula, values| {
-        let mut first_row = Ok(f64::NAN);
-        for (set, formula) in formula.on_each_instruction_set() {
-            for rows in [1, 7, 67] {
-                let columns: Vec<_> = values.iter().map(|&value| vec![value; rows]).collect();
-                let columns: Vec<_> = columns.iter().map(Vec::as_slice).collect();
-                let mut out = vec![0.5; rows];
-                expr::seed_random(1);
-                let outcome = formula.eval_batch(&columns, &mut out);
+    let mut first_row = Ok(f64::NAN);
+    for (set, formula) in formula.on_each_instruction_set() {
+        for rows in [1, 7, 67] {
+            let columns: Vec<_> = values.iter().map(|&value| vec![value; rows]).collect();
+            let columns: Vec<_> = columns.iter().map(Vec::as_slice).collect();
+            let mut out = vec![0.5; rows];
+            expr::seed_random(1);
+            let outcome = formula.eval_batch(&columns, &mut out);
 
-                expr::seed_random(1);
-                let agrees = out.iter().all(|&row| bits(row) == bits(formula.eval(values)));
-                assert!(agrees, "{set}: {formula:?} of {values:?} gives {out:?}");
-                if rows == 1 {
-                    first_row = outcome.map(|()| out[0]);
-                }
+            expr::seed_random(1);
+            let agrees = out.iter().all(|&row| bits(row) == bits(formula.eval(values)));
+            assert!(agrees, "{set}: {formula:?} of {values:?} gives {out:?}");
+            if rows == 1 {
+                first_row = outcome.map(|()| out[0]);
             }
         }
+    }
+    first_row
+}
+
+#[test]
+fn formula_eval_batch_agrees() {
+    run_compiled("Formula::eval_batch", in_batches);
+}
+
+#[cfg(feature = "jit")]
+#[test]
+fn the_fused_loop_agrees() {
+    let fused = std::cell::Cell::new(0);
+    run_compiled("eval_batch after jit", |formula, values| {
+        let formula = formula.jit().expect("this machine has the JIT");
+        let first_row = in_batches(&formula, values);
+        fused.set(fused.get() + u32::from(formula.take_fused_flag()));
         first_row
     });
+    #[cfg(target_arch = "x86_64")]
+    let can_fuse = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
+    #[cfg(not(target_arch = "x86_64"))]
+    let can_fuse = cfg!(target_arch = "aarch64");
+    println!("{} cases ran a fused loop", fused.get());
+    assert_eq!(fused.get() > 1000, can_fuse);
 }
 
 #[cfg(feature = "jit")]
