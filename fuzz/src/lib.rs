@@ -2,5 +2,9 @@
 
 #[path = "../../tests/fuzz/input.rs"]
 pub mod input;
+#[path = "../../tests/fuzz/loading.rs"]
+pub mod loading;
+#[path = "../../tests/fuzz/memory.rs"]
+mod memory;
 #[path = "../../tests/fuzz/properties.rs"]
 pub mod properties;

@@ -6,12 +6,13 @@ use std::path::Path;
 
 use expr::{Dialect, Limits, Log, Parser, Power};
 
-const PRESETS: [Dialect; 5] = [
+const PRESETS: [Dialect; 6] = [
     Dialect::STANDARD,
     Dialect::TINYEXPR,
     Dialect::TINYEXPR_PP,
     Dialect::EXPR_EVAL,
     Dialect::EVALEXPR,
+    Dialect::FASTEVAL,
 ];
 
 const SWITCHES: [fn(Dialect, bool) -> Dialect; 7] = [
@@ -25,8 +26,15 @@ const SWITCHES: [fn(Dialect, bool) -> Dialect; 7] = [
 ];
 
 /// Limits that a short text can reach.
-const TIGHT: Limits =
-    Limits::new().source_bytes(120).nesting(5).nodes(40).built_bytes(200).scanned_bytes(200);
+const TIGHT: Limits = Limits::new()
+    .source_bytes(120)
+    .nesting(5)
+    .nodes(40)
+    .built_bytes(200)
+    .scanned_bytes(200)
+    .steps(60);
+/// An input is evaluated a hundred times, which ten million steps would make look like a hang.
+const USUAL: Limits = Limits::new().steps(5000);
 
 /// They mean the same in every dialect.
 const DEFINITIONS: &str = "half = 2^(0 - 1); twice(a) = a + a;";
@@ -44,23 +52,28 @@ pub struct Input<'a> {
 impl<'a> Input<'a> {
     pub fn read(data: &'a [u8]) -> Option<Self> {
         let (&[choices, flips, seed], bytes) = data.split_first_chunk()?;
-        let mut dialect = PRESETS[usize::from(choices % 5)];
-        dialect = match choices / 5 % 3 {
+        let mut dialect = PRESETS[usize::from(choices % 6)];
+        dialect = match choices / 6 % 3 {
             0 => dialect,
             1 => dialect.power(Power::Math),
             _ => dialect.power(Power::Spreadsheet),
         };
-        dialect = match choices / 15 % 3 {
+        dialect = match choices / 18 % 3 {
             0 => dialect,
             1 => dialect.log(Log::Natural),
             _ => dialect.log(Log::Base10),
+        };
+        dialect = match choices / 54 {
+            0..3 => dialect,
+            3 => dialect.bitwise(true),
+            _ => dialect.deny_warnings(true),
         };
         for (bit, set) in SWITCHES.into_iter().enumerate() {
             if flips >> bit & 1 == 1 {
                 dialect = set(dialect, set(dialect, true) != dialect);
             }
         }
-        let limits = if flips >> 7 == 1 { TIGHT } else { Limits::new() };
+        let limits = if flips >> 7 == 1 { TIGHT } else { USUAL };
         Some(Self { dialect, limits, seed, bytes })
     }
 

@@ -3,10 +3,14 @@
 #![cfg(all(feature = "runtime", feature = "std"))]
 
 mod input;
+#[cfg(feature = "serde")]
+mod loading;
+#[cfg(feature = "serde")]
+mod memory;
 mod properties;
 
 use std::path::Path;
-use std::{panic, thread};
+use std::{iter, panic, thread};
 
 use fastrand::Rng;
 
@@ -53,8 +57,15 @@ fn mutated(seeds: &[Vec<u8>], tokens: &[Vec<u8>], rng: &mut Rng) -> Vec<u8> {
 
 fn explore(property: fn(&[u8])) {
     let seeds = input::seeds(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/cases/data"));
+    check(property, mutations(seeds).take(ROUNDS));
+}
+
+fn mutations(seeds: Vec<Vec<u8>>) -> impl Iterator<Item = Vec<u8>> {
     let (tokens, mut rng) = (tokens(), Rng::with_seed(1));
-    let inputs = (0..ROUNDS).map(move |_| mutated(&seeds, &tokens, &mut rng));
+    iter::repeat_with(move || mutated(&seeds, &tokens, &mut rng))
+}
+
+fn check(property: fn(&[u8]), inputs: impl Iterator<Item = Vec<u8>> + Send + 'static) {
     let run = move || {
         for data in inputs {
             let holds = panic::catch_unwind(|| property(&data)).is_ok();
@@ -77,4 +88,11 @@ fn round_trip() {
 #[test]
 fn engines() {
     explore(properties::engines);
+}
+
+#[cfg(feature = "serde")]
+#[test]
+fn loading() {
+    let seeds = loading::seeds();
+    check(loading::loading, seeds.clone().into_iter().chain(mutations(seeds).take(400)));
 }

@@ -249,7 +249,8 @@ fn same_float(a: f64, b: f64) -> bool {
     a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan())
 }
 
-fn shown<T>(result: Result<T>) -> Option<T> {
+/// The value, after checking that an error can be shown.
+pub fn shown<T>(result: Result<T>) -> Option<T> {
     result.inspect_err(check_error).ok()
 }
 
