@@ -378,3 +378,127 @@ mod options {
         }
     }
 }
+
+#[test]
+fn a_decimal_is_rounded_as_rust_rounds_it() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for round in 0..20_000 {
+        let (digits, places) = if round % 2 == 0 {
+            (rng.u64(..) >> rng.u32(..40), rng.usize(1..21))
+        } else {
+            // Halfway between two floats, or one unit of the last place from there.
+            let places = rng.u32(1..4);
+            let halfway = (rng.u64(1 << 53..1 << 54) | 1) * 5_u64.pow(places);
+            (halfway + rng.u64(..3) - 1, places as usize)
+        };
+        let mut text = format!("{digits:0width$}", width = places + 1);
+        text.insert(text.len() - places, '.');
+        assert_eq!(expr::eval(&text), Ok(Value::Float(text.parse().unwrap())), "{text}");
+    }
+}
+
+/// Checks each formula against the text of its value.
+fn assert_values(dialect: Dialect, cases: &[(&str, &str)]) {
+    for (text, expected) in cases {
+        let value = eval(dialect, text).unwrap_or_else(|error| panic!("{error:#}"));
+        assert_eq!(value.to_string(), *expected, "{text}");
+    }
+}
+
+#[test]
+fn fasteval_has_its_own_levels_suffixes_and_functions() {
+    let cases = [
+        ("4k + 1.005k", "5005"),
+        ("2 * 7 % 4", "6"),
+        ("-2^2", "4"),
+        ("2^3^2", "512"),
+        ("[1 + 2] * 3", "9"),
+        ("log(2, 8) + log(100)", "5"),
+        ("round(5, 13)", "15"),
+        ("0 || 7", "7"),
+        ("3 && 4", "4"),
+        ("0.1 + 0.2 == 0.3", "1"),
+        ("sign(0) + int(-2.7)", "-1"),
+    ];
+    assert_values(Dialect::FASTEVAL, &cases);
+    let parser = Parser::new("fasteval".parse().unwrap());
+    assert!(parser.parse("e * pi()").unwrap().variables().eq(["e"]));
+    assert!(parser.parse("[1 + 2)").is_err());
+}
+
+#[test]
+fn tinyexpr_plus_plus_rotates_and_inverts_bits() {
+    let cases = [
+        ("bitlrotate8(129, 1)", "3"),
+        ("bitrrotate8(3, 1)", "129"),
+        ("bitlrotate16(0x8001, 4)", "24"),
+        ("bitrrotate32(1, 1)", "2147483648"),
+        ("bitlrotate64(1, 40)", "1099511627776"),
+        ("bitnot8(5) + bitnot16(0)", "65785"),
+        ("~0", "4294967295"),
+        ("maxint()", "9007199254740991"),
+    ];
+    assert_values(Dialect::TINYEXPR_PP, &cases);
+    for text in ["bitnot8(256)", "bitnot8(-1)", "bitlrotate8(1.5, 1)", "bitnot64(0)"] {
+        assert!(eval(Dialect::TINYEXPR_PP, text).is_err(), "{text}");
+    }
+}
+
+#[test]
+fn expr_eval_defines_functions_and_passes_them_by_name() {
+    let cases = [
+        ("f(x) = x * x; f(3) + f(4)", "25"),
+        ("k = 2; f(x) = k * x; k = 3; f(1)", "3"),
+        ("f(x) = x * 2; sum(map(f, [1, 2, 3]))", "12"),
+        ("f(x, i) = x * i; sum(map(f, [5, 6, 7]))", "20"),
+        ("odd(x) = x % 2; length(filter(odd, [1, 2, 3]))", "2"),
+        ("add(a, b) = a + b; fold(add, 10, [1, 2])", "13"),
+        ("map(sqrt, [4, 9])[1]", "3"),
+    ];
+    assert_values(Dialect::EXPR_EVAL, &cases);
+    let error = eval(Dialect::EXPR_EVAL, "f(n) = n * f(n - 1); f(3)").unwrap_err();
+    assert!(format!("{error:#}").contains("itself"), "{error:#}");
+}
+
+#[test]
+#[cfg(feature = "regex")]
+fn evalexpr_has_its_two_regex_functions() {
+    let cases = [
+        (r#"str::regex_matches("foobar", "[ob]{3}")"#, "true"),
+        (r#"str::regex_replace("a1b22", "([0-9]+)", "<$1>")"#, "a<1>b<22>"),
+    ];
+    assert_values(Dialect::EVALEXPR, &cases);
+}
+
+#[test]
+fn a_new_built_in_yields_to_the_programs_own_name() {
+    let own = Parser::default().function("lerp", |a: f64| -a).unwrap();
+    assert_eq!(number(&own, "lerp(1) + step(0, 1)"), 0.0);
+    assert_eq!(own.parse("LERP(0, 2, 0.5)").unwrap().eval(&()), Ok(Value::Float(1.0)));
+
+    let variables = [("step", 3.0), ("count", 2.0), ("sec", 5.0)];
+    let products = Parser::new(Dialect::STANDARD.implicit_multiplication(true));
+    for (text, value) in [("step(1 + 1) + 2 count", 10.0), ("sec(2)", 10.0), ("step(0, step)", 1.0)]
+    {
+        assert_eq!(products.parse(text).unwrap().eval(&variables), Ok(value.into()), "{text}");
+    }
+
+    let late =
+        Parser::new(Dialect::STANDARD.late_functions(true)).parse("median(1, 2, 9)").unwrap();
+    let mut context = Context::new();
+    assert_eq!(late.eval(&context), Ok(Value::Float(2.0)));
+    context.set_function("median", |all: &[f64]| all[2]).unwrap();
+    assert_eq!(late.eval(&context), Ok(Value::Float(9.0)));
+}
+
+#[test]
+fn the_switch_bitwise_has_the_levels_of_rust() {
+    let cases =
+        [("7 & 8 != 0", "false"), ("1 | 6 & 3", "3"), ("1 << 2 & 12", "4"), ("~5 & 2^3", "8")];
+    assert_values(Dialect::STANDARD.bitwise(true), &cases);
+}
+
+#[test]
+fn the_deviation_of_a_sample_survives_a_large_mean() {
+    assert_values(Dialect::STANDARD, &[("stdev(1e15 + 1, 1e15 + 2, 1e15 + 3)", "1")]);
+}

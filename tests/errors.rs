@@ -94,3 +94,59 @@ fn a_reading_that_could_not_run_is_not_offered() {
     let chain = drawn("1 < 2 < 3");
     assert!(chain.contains("`expr-eval`") && !chain.contains("`evalexpr`"), "{chain}");
 }
+
+#[test]
+fn another_languages_words_are_not_told_to_multiply() {
+    let cases = [
+        ("if x > 0 then 1 else 2", "`condition ? a : b`"),
+        ("if x > 0 { 1 } else { 2 }", "`condition ? a : b`"),
+        ("x between 1 and 2", "two comparisons"),
+        ("n as f64", "`float(n)`"),
+        ("s like 'a%'", "`starts_with(s, 'a')`"),
+        ("x is null", "`a == null`"),
+        ("2f64", "takes no type"),
+        ("(x + 1).sqrt()", "write `sqrt(…)`"),
+        ("x.powi(2)", "write `pow(…)`"),
+        ("Self::K", "only in a macro"),
+        ("s matches 'a'", ""),
+        ("x unless y", ""),
+        ("'a' 'b'", ""),
+    ];
+    for (text, words) in cases {
+        let message = drawn(text);
+        assert!(message.contains(words), "{message}");
+        for wrong in ["multiply", "multiplication", "`*`", "evalexpr"] {
+            assert!(!message.contains(wrong), "{message}");
+        }
+    }
+}
+
+#[test]
+fn mistakes_with_data_and_bits_say_what_to_write() {
+    let cases = [
+        ("a ?? 0 + 1", "`(a ?? 0) + 1`"),
+        ("a + b ?? 0", "`(a ?? 0) + 1`"),
+        ("x => 1", "`>=`"),
+        ("any([1], 2)", "`any(list, item => …)`"),
+        ("fold([1], 0, x => x)", "two parameters"),
+        ("map([1], x => x, 2)", "the last argument"),
+        ("{a: 1, a: 2}", "`a`"),
+        ("1 if 2", "`a if condition else b`"),
+        ("7 & 8", "`bitand"),
+        ("7 | 0x10", "`bitor"),
+        ("~7", "`bitwise`"),
+    ];
+    for (text, words) in cases {
+        assert!(drawn(text).contains(words), "{}", drawn(text));
+    }
+}
+
+#[test]
+#[cfg(feature = "regex")]
+fn a_bad_pattern_has_its_carets_inside_the_literal() {
+    for (text, marked) in [("matches(s, 'ab(c')", "("), (r"matches(s, 'é\\d{3,1}')", "{3,1}")] {
+        let error = expr::parse(text).unwrap_err();
+        assert_eq!(error.category(), expr::Category::Syntax);
+        assert_eq!(&text[error.span().unwrap()], marked);
+    }
+}

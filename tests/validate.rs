@@ -31,3 +31,66 @@ fn the_errors_pass_through_a_question_mark() {
     let lines = all("u + v").unwrap_err().to_string();
     assert_eq!(lines, "unknown variable `u` at column 1\nunknown variable `v` at column 5");
 }
+
+fn validate_order(text: &str) -> Result<Type, Category> {
+    let variables = [
+        ("total", Type::Float),
+        ("customer.age", Type::Int),
+        ("customer.name", Type::String),
+        ("items", Type::List),
+        ("extra", Type::Record),
+    ];
+    expr::parse(text).unwrap().validate(&variables).map_err(|errors| errors[0].category())
+}
+
+#[test]
+fn types_are_followed_through_records_and_lambdas() {
+    let cases = [
+        ("customer", Type::Record),
+        ("customer['age'] + 1", Type::Int),
+        ("let c = customer; c.name", Type::String),
+        ("{a: {b: 'x'}}.a.b", Type::String),
+        ("{a: 1}.b ?? 'none'", Type::String),
+        ("[{n: len('a')}][0].n * 2", Type::Int),
+        ("extra.anything", Type::Any),
+        ("keys(extra)[0]", Type::String),
+        ("has(extra.x)", Type::Bool),
+        ("customer.age ?? 0", Type::Int),
+        ("total == null", Type::Bool),
+        ("any(items, i => i.qty > 1)", Type::Bool),
+        ("count(items, i => i.ok)", Type::Int),
+        ("sum(range(0, 3), k => k * k)", Type::Int),
+        ("sum(range(0, 3), k => k / 2)", Type::Float),
+        ("map(split('a b', ' '), s => len(s))[0]", Type::Int),
+        ("find(['a'], s => s == 'a') ?? ''", Type::String),
+        ("fold(['a'], '', (all, s) => all + s)", Type::String),
+        ("sort(['b', 'a'], s => len(s))[0]", Type::String),
+    ];
+    for (text, expected) in cases {
+        assert_eq!(validate_order(text), Ok(expected), "{text}");
+    }
+}
+
+#[test]
+fn mistakes_inside_records_and_lambdas_are_found_without_data() {
+    let names = ["customer.agee", "customer.agee ?? 0", "{a: 1}.b", "any(items, i => j > 1)"];
+    for text in names {
+        assert_eq!(validate_order(text), Err(Category::Name), "{text}");
+    }
+    let types = [
+        "total.cents",
+        "customer + 1",
+        "customer.name * 2",
+        "map(total, x => x)",
+        "any(['a'], s => s)",
+        "sum(['a'], s => s)",
+        "map(range(0, 3), k => upper(k))",
+        "fold([1], '', (all, x) => all + x)",
+        "sort([1], x => [x])",
+        "starts_with(total, 'a')",
+        "customer.age & 8",
+    ];
+    for text in types {
+        assert_eq!(validate_order(text), Err(Category::Type), "{text}");
+    }
+}

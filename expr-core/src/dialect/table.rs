@@ -273,15 +273,10 @@ impl Table {
     /// Whether `written` is the built-in name `name`.
     #[inline]
     pub fn spells(&self, written: &str, name: &str) -> bool {
-        // Most candidates fail on the first byte, whose low five bits do not depend on its case.
-        let initial = |word: &str| word.bytes().next().map(|byte| byte % 32);
-        written.len() == name.len()
-            && initial(written) == initial(name)
-            && if self.built_ins_ignore_case {
-                written.eq_ignore_ascii_case(name)
-            } else {
-                written == name
-            }
+        // Names are short, so a loop is quicker here than a call to `memcmp`.
+        let is_same =
+            |(a, b): (u8, u8)| a == b || (self.built_ins_ignore_case && a.eq_ignore_ascii_case(&b));
+        written.len() == name.len() && written.bytes().zip(name.bytes()).all(is_same)
     }
 
     #[inline]
@@ -354,12 +349,15 @@ impl Dialect {
     #[inline]
     pub fn built_in(self, written: &str) -> Option<u8> {
         let table = self.table();
-        let is_it = |&index: &u8| {
+        for index in self.function_index().candidates(written.as_bytes()) {
             let entry = &table.functions[usize::from(index)];
-            table.spells(written, entry.name)
+            if table.spells(written, entry.name)
                 && (entry.form != Form::LogByOption || self.log.is_some())
-        };
-        self.function_index().candidates(written.as_bytes()).find(is_it)
+            {
+                return Some(index);
+            }
+        }
+        None
     }
 
     /// The functions that share the name of the one at `first`.

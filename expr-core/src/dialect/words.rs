@@ -2,9 +2,9 @@
 
 use super::{Dialect, TABLES, Table};
 
-/// For each first byte, a bit for each length that one of the words has.
+/// For each first byte, a bit for each sum of length and last byte that one of the words has.
 #[derive(Debug)]
-pub struct WordSieve([u8; 32]);
+pub struct WordSieve([u32; 32]);
 
 static SIEVES: [WordSieve; TABLES.len()] = {
     let mut sieves = [const { WordSieve([0; 32]) }; TABLES.len()];
@@ -19,9 +19,9 @@ static SIEVES: [WordSieve; TABLES.len()] = {
 impl WordSieve {
     /// The low five bits of a letter are the same in either case.
     #[inline]
-    const fn place(word: &[u8]) -> (usize, u8) {
-        let first = if let [first, ..] = word { *first } else { 0 };
-        (first as usize % 32, 1 << (word.len() % 8))
+    const fn place(word: &[u8]) -> (usize, u32) {
+        let (Some(&first), Some(&last)) = (word.first(), word.last()) else { return (0, 1) };
+        (first as usize % 32, 1 << ((word.len() + last as usize) % 32))
     }
 
     const fn add(&mut self, word: &str) {
@@ -97,9 +97,12 @@ impl FunctionIndex {
     /// The functions that may have this name. Those that do come in the order of the table.
     #[inline]
     pub fn candidates(&self, name: &[u8]) -> impl Iterator<Item = u8> + use<'_> {
-        let home = Self::home(name);
-        let slots = (0..u8::MAX).map(move |step| self.0[usize::from(home.wrapping_add(step))]);
-        slots.take_while(|&index| index != FREE)
+        let mut slot = Self::home(name);
+        core::iter::from_fn(move || {
+            let index = self.0[usize::from(slot)];
+            slot = slot.wrapping_add(1);
+            (index != FREE).then_some(index)
+        })
     }
 }
 

@@ -51,40 +51,65 @@ impl<'a> Lexer<'a> {
 
     /// The next token, if it is one of those that make up most formulas and mean the same in every
     /// dialect. Having no errors to carry, this is several times quicker than the general way.
-    #[inline]
-    pub fn common_token(&mut self) -> Option<Token> {
-        let bytes = self.source.as_bytes();
-        let start = self.at + usize::from(bytes.get(self.at) == Some(&b' '));
-        let rest = bytes.get(start..)?;
-        let (kind, length) = match *rest {
-            [] => (TokenKind::End, 0),
-            [first, ..] if ONE_BYTE_SYMBOLS[usize::from(first)].is_some() => {
-                let symbol = ONE_BYTE_SYMBOLS[usize::from(first)]?;
-                let may_go_on = matches!(rest, [_, b'=' | b'*' | b'/', ..]);
-                if may_go_on && !matches!(symbol, Symbol::OpenRound | Symbol::CloseRound) {
-                    return None;
-                }
-                (TokenKind::Symbol(symbol), 1)
-            }
-            [b',', ..] if self.point == b'.' => (TokenKind::Symbol(Symbol::Comma), 1),
-            [b'0'..=b'9', ..] => number::scan_short(rest, self.point, self.table.si_suffixes)?,
-            [b'a'..=b'z' | b'A'..=b'Z', ..] => {
-                let length = rest.iter().take_while(|byte| byte.is_ascii_alphanumeric()).count();
-                let (word, after) = rest.split_at(length);
-                let ends_here = after.first().is_none_or(|&byte| {
-                    matches!(byte, b' ' | b',') || ONE_BYTE_SYMBOLS[usize::from(byte)].is_some()
-                });
-                if !ends_here || self.special_words.may_hold(word) {
-                    return None;
-                }
-                (TokenKind::Name, length)
-            }
-            _ => return None,
-        };
-        self.at = start + length;
-        Some(Token { kind, span: Span::new(start, self.at) })
+    fn common_token(&mut self) -> Option<Token> {
+        self.common_symbol().or_else(|| self.common_name()).or_else(|| self.common_number())
     }
 
+    /// Passes a single space, and gives the text after it.
+    #[inline(always)]
+    fn rest(&mut self) -> &'a [u8] {
+        match self.source.as_bytes().get(self.at..).unwrap_or_default() {
+            [b' ', rest @ ..] => {
+                self.at += 1;
+                rest
+            }
+            rest => rest,
+        }
+    }
+
+    #[inline(always)]
+    fn take(&mut self, kind: TokenKind, length: usize) -> Token {
+        self.at += length;
+        Token { kind, span: Span::new(self.at - length, self.at) }
+    }
+
+    #[inline(always)]
+    pub fn common_symbol(&mut self) -> Option<Token> {
+        let rest = self.rest();
+        let symbol = match CLASSES[usize::from(*rest.first()?)] {
+            Class::Bracket(symbol) => symbol,
+            Class::Operator(symbol) if !matches!(rest, [_, b'=' | b'*' | b'/', ..]) => symbol,
+            Class::Comma if self.point == b'.' => Symbol::Comma,
+            _ => return None,
+        };
+        Some(self.take(TokenKind::Symbol(symbol), 1))
+    }
+
+    #[inline(always)]
+    pub fn common_name(&mut self) -> Option<Token> {
+        let rest = self.source.as_bytes().get(self.at..)?;
+        if !rest.first()?.is_ascii_alphabetic() {
+            return None;
+        }
+        let mut length = 1;
+        while let Some(&byte) = rest.get(length) {
+            match CLASSES[usize::from(byte)] {
+                Class::Alphanumeric => length += 1,
+                Class::Other => return None,
+                _ => break,
+            }
+        }
+        (!self.special_words.may_hold(&rest[..length])).then(|| self.take(TokenKind::Name, length))
+    }
+
+    #[inline(always)]
+    pub fn common_number(&mut self) -> Option<Token> {
+        let rest @ [b'0'..=b'9', ..] = self.source.as_bytes().get(self.at..)? else { return None };
+        let (kind, length) = number::scan_short(rest, self.point, self.table.si_suffixes)?;
+        Some(self.take(kind, length))
+    }
+
+    #[inline(never)]
     pub fn any_token(&mut self) -> Result<Token, Error> {
         loop {
             let start = self.at;
@@ -234,12 +259,30 @@ fn is_free(character: char) -> bool {
         || is_space(character))
 }
 
-/// The symbols of arithmetic. Only `=`, `*` or `/` can follow one to make another, or a comment.
-static ONE_BYTE_SYMBOLS: [Option<Symbol>; 256] = {
-    let (mut table, mut bytes) = ([None; 256], b"()+-*/^".as_slice());
-    while let [byte, rest @ ..] = bytes {
-        table[*byte as usize] = symbol(&[*byte]);
-        bytes = rest;
+/// What a byte is to [`Lexer::common_token`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Class {
+    Bracket(Symbol),
+    /// One of arithmetic. Only `=`, `*` or `/` can follow it to make another, or a comment.
+    Operator(Symbol),
+    Alphanumeric,
+    Comma,
+    Space,
+    Other,
+}
+
+static CLASSES: [Class; 256] = {
+    let (mut table, mut byte) = ([Class::Other; 256], 0);
+    while byte < 128 {
+        table[byte as usize] = match (byte, symbol(&[byte])) {
+            (b'(' | b')', Some(symbol)) => Class::Bracket(symbol),
+            (b'+' | b'-' | b'*' | b'/' | b'^', Some(symbol)) => Class::Operator(symbol),
+            (b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9', _) => Class::Alphanumeric,
+            (b',', _) => Class::Comma,
+            (b' ', _) => Class::Space,
+            _ => Class::Other,
+        };
+        byte += 1;
     }
     table
 };

@@ -390,3 +390,9 @@ pub fn dialect_names(dialects: impl Iterator<Item = Dialect>) -> Option<String> 
         .map(|dialect| format!("`{}`", dialect.name()))
         .reduce(|names, next| format!("{names} or {next}"))
 }
+
+#[cold]
+pub fn ambiguous_not(operator: Span) -> Error {
+    let error = Error::new(ErrorKind::AmbiguousNot).at(operator);
+    error.with_hint("put brackets around all that `not` applies to, or around `not(…)`")
+}

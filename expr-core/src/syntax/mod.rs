@@ -1,6 +1,8 @@
 //! Text to tree: `lexer` cuts tokens, `parser` arranges them, and `mistakes` words what is wrong.
 //! `desugar` and `patterns` finish the tree, and `warnings` looks for likely mistakes in it.
 
+#![allow(clippy::inline_always, reason = "calls were a third of the time that parsing takes")]
+
 mod desugar;
 mod lexer;
 mod mistakes;

@@ -93,30 +93,85 @@ fn si_suffix(text: &str) -> Option<(char, i8)> {
         .then_some((suffix, exponent))
 }
 
-/// Reads a number of at most 15 digits that has no exponent, base or separator. The digits and the
-/// power of ten are then exact as floats, so their quotient is correctly rounded.
+/// Reads a number of at most 19 digits that has no exponent, base or separator.
 #[inline]
 pub fn scan_short(bytes: &[u8], point: u8, si_suffixes: bool) -> Option<(TokenKind, usize)> {
-    const POWERS_OF_TEN: [f64; 16] =
-        [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let (mut digits, mut length, mut point_end) = (0_i64, 0, None);
-    for &byte in bytes {
-        match byte {
-            _ if length == POWERS_OF_TEN.len() => return None,
-            b'0'..=b'9' if length + 1 < POWERS_OF_TEN.len() => {
-                digits = digits * 10 + i64::from(byte - b'0');
-            }
-            _ if byte == point && point_end.is_none() => point_end = Some(length + 1),
-            _ if byte == point || byte.is_ascii_alphanumeric() || byte == b'.' || byte == b'_' => {
-                return None;
-            }
-            0x80.. if si_suffixes => return None,
-            _ => break,
-        }
+    const MOST_DIGITS: usize = 19;
+    let (mut digits, mut length) = (0, 0);
+    add_digits(bytes, &mut length, &mut digits);
+    let whole_length = length;
+    let has_point = bytes.get(length) == Some(&point);
+    if has_point {
         length += 1;
+        while let Some(eight) = bytes.get(length..).and_then(eight_digits) {
+            (digits, length) = (digits.wrapping_mul(100_000_000).wrapping_add(eight), length + 8);
+        }
+        add_digits(bytes, &mut length, &mut digits);
     }
-    let float = |end: usize| TokenKind::Float(digits as f64 / POWERS_OF_TEN[length - end]);
-    Some((point_end.map_or(TokenKind::Whole(digits), float), length))
+    let goes_on = |&byte: &u8| {
+        byte == point
+            || byte.is_ascii_alphabetic()
+            || matches!(byte, b'.' | b'_')
+            || (si_suffixes && !byte.is_ascii())
+    };
+    if length - usize::from(has_point) > MOST_DIGITS || bytes.get(length).is_some_and(goes_on) {
+        return None;
+    }
+    let kind = if has_point {
+        TokenKind::Float(over_power_of_ten(digits, length - whole_length - 1))
+    } else {
+        TokenKind::Whole(digits.try_into().ok()?)
+    };
+    Some((kind, length))
+}
+
+#[inline]
+fn add_digits(bytes: &[u8], at: &mut usize, number: &mut u64) {
+    while let Some(byte @ b'0'..=b'9') = bytes.get(*at) {
+        *number = number.wrapping_mul(10).wrapping_add(u64::from(byte - b'0'));
+        *at += 1;
+    }
+}
+
+/// The value of the first eight bytes, if all are digits.
+#[inline]
+fn eight_digits(bytes: &[u8]) -> Option<u64> {
+    const EACH_BYTE: u64 = u64::MAX / 0xFF;
+    let ones = u64::from_le_bytes(*bytes.first_chunk()?) ^ (EACH_BYTE * u64::from(b'0'));
+    // Adding 118 sets the top bit of a byte that is past 9.
+    if (ones | ones.wrapping_add(EACH_BYTE * 118)) & (EACH_BYTE * 0x80) != 0 {
+        return None;
+    }
+    // Neighbours are joined three times: digits to pairs, to fours, to eight.
+    let pairs = (ones * 10 + (ones >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+    Some((fours & 0xFFFF) * 10_000 + (fours >> 32))
+}
+
+/// `digits / 10^places`, correctly rounded, for at most 18 places.
+#[inline]
+fn over_power_of_ten(digits: u64, places: usize) -> f64 {
+    const POWERS: [i64; 19] = {
+        let (mut powers, mut at) = ([1; 19], 1);
+        while at < powers.len() {
+            powers[at] = powers[at - 1] * 10;
+            at += 1;
+        }
+        powers
+    };
+    let power = POWERS[places];
+    if digits >> f64::MANTISSA_DIGITS == 0 {
+        // Both are exact as floats, so only the division rounds.
+        return digits as i64 as f64 / power as f64;
+    } else if places == 0 {
+        return digits as f64;
+    }
+    // The quotient gets 62 or 63 bits. Its last one records any remainder, which breaks a tie.
+    let shift = 62 + digits.leading_zeros() - power.leading_zeros();
+    let (numerator, power) = (u128::from(digits) << shift, power as u128);
+    let quotient = (numerator / power) as i64;
+    let is_inexact = quotient as u128 * power != numerator;
+    (quotient | i64::from(is_inexact)) as f64 * f64::from_bits(u64::from(1023 - shift) << 52)
 }
 
 #[cold]

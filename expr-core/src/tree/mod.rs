@@ -136,6 +136,13 @@ pub struct Node {
     pub is_optional: bool,
 }
 
+impl Node {
+    #[inline]
+    fn new(kind: Kind, span: Span) -> Self {
+        Self { kind, span, size: 1, skip: 0, gate: Gate::None, is_whole: false, is_optional: false }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Name {
     /// Its spelling, for [`Tree::spelling`].
@@ -194,7 +201,7 @@ impl Tree {
     pub fn new(source: &str, grammar: &Grammar) -> Self {
         Self {
             nodes: Nodes::default(),
-            names: Vec::with_capacity(4),
+            names: Vec::with_capacity(8),
             locals: Vec::new(),
             literals: Vec::new(),
             callees: Vec::new(),

@@ -26,39 +26,38 @@ impl Nodes {
     }
 
     /// Adds a node whose children are the last subtrees.
-    #[inline]
     pub fn push(&mut self, kind: Kind, span: Span) {
-        let is_whole = matches!(kind, Kind::Whole(_));
-        self.0.push(Node {
-            kind,
-            span,
-            size: 1,
-            skip: 0,
-            gate: Gate::None,
-            is_whole,
-            is_optional: false,
-        });
-        if kind.child_count() > 0 {
-            self.adopt_children();
-        }
+        self.push_inline(kind, span);
     }
 
-    /// Makes the last node the parent of the subtrees before it.
-    fn adopt_children(&mut self) {
-        let Some((parent, earlier)) = self.0.split_last_mut() else { return };
-        // Arithmetic is most of what is parsed, and has no gates.
-        if let Kind::Apply { op, count: 2, .. } = parent.kind
-            && op.row().float.is_some()
-            && let [rest @ .., right] = &*earlier
-        {
-            let left = &rest[rest.len() - right.size as usize];
-            parent.size = left.size + right.size + 1;
-            parent.is_whole = left.is_whole && right.is_whole && parent.kind.keeps_wholes();
-            return;
-        }
+    #[inline(always)]
+    #[allow(
+        clippy::inline_always,
+        reason = "the parser knows the kind, so most of this folds away"
+    )]
+    pub(crate) fn push_inline(&mut self, kind: Kind, span: Span) {
+        let (size, is_whole) = match (kind, &self.0[..]) {
+            // Arithmetic is most of what is parsed, and has no gates.
+            (Kind::Apply { op, count: 2, .. }, [rest @ .., right]) if op.row().float.is_some() => {
+                let left = &rest[rest.len() - right.size as usize];
+                (left.size + right.size + 1, left.is_whole && right.is_whole && kind.keeps_wholes())
+            }
+            (Kind::Apply { op, count: 1, .. }, [.., only]) if op.row().float.is_some() => {
+                (only.size + 1, only.is_whole && kind.keeps_wholes())
+            }
+            _ if kind.child_count() > 0 => return self.push_parent(kind, span),
+            _ => (1, matches!(kind, Kind::Whole(_))),
+        };
+        self.0.push(Node { size, is_whole, ..Node::new(kind, span) });
+    }
+
+    /// Adds a node, and gives its children their gates.
+    #[inline(never)]
+    fn push_parent(&mut self, kind: Kind, span: Span) {
+        let earlier = &mut self.0;
         let ends_with_lambda =
             earlier.last().is_some_and(|last| matches!(last.kind, Kind::Lambda { .. }));
-        let (at, kind) = (earlier.len(), parent.kind);
+        let at = earlier.len();
         let mut is_whole = kind.keeps_wholes();
         let count = kind.child_count();
         let (mut start, mut next_size) = (at, 0);
@@ -82,7 +81,7 @@ impl Nodes {
             next_size = child.size;
             start -= child.size as usize;
         }
-        (parent.size, parent.is_whole) = ((at - start + 1) as u32, is_whole);
+        self.0.push(Node { size: (at - start + 1) as u32, is_whole, ..Node::new(kind, span) });
         match kind {
             Kind::Apply { op: Op::Has, .. } => self.make_optional(at - 1),
             Kind::Apply { op: Op::Coalesce, .. } => {

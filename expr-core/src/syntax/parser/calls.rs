@@ -24,7 +24,7 @@ pub enum Target {
 impl<'a> Parser<'a> {
     /// Starts a call to the name just passed, and gives whether that completes the operand. For a
     /// variable it gives `None`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn call(&mut self, name: &str, token: Token) -> Result<Option<bool>, Error> {
         if self.token.is(Symbol::OpenRound) {
             return self.bracketed_call(name, token);
@@ -34,7 +34,22 @@ impl<'a> Parser<'a> {
             _ => self.token.is_atom(),
         };
         let calls_bare_names = self.table.application == Application::TakingOnlyOne;
-        if !(has_argument || calls_bare_names) || self.is_local(name) || self.is_in_trailing_if() {
+        if has_argument || calls_bare_names {
+            self.bare_call(name, token, has_argument)
+        } else {
+            Ok(None)
+        }
+    }
+
+    /// `f x`, or just `f`.
+    #[inline(never)]
+    fn bare_call(
+        &mut self,
+        name: &str,
+        token: Token,
+        has_argument: bool,
+    ) -> Result<Option<bool>, Error> {
+        if self.is_local(name) || self.is_in_trailing_if() {
             return Ok(None);
         }
         let applies_any_name = self.table.application == Application::AnyName
@@ -53,7 +68,9 @@ impl<'a> Parser<'a> {
                 token.span.start,
             )?;
             Ok(Some(false))
-        } else if calls_bare_names && self.grammar.arity(function) == Arity::exactly(0) {
+        } else if self.table.application == Application::TakingOnlyOne
+            && self.grammar.arity(function) == Arity::exactly(0)
+        {
             let target = self.target(function, token);
             self.push_call(target, 0, token.span).map(|()| Some(true))
         } else {
@@ -63,7 +80,7 @@ impl<'a> Parser<'a> {
 
     #[inline]
     fn yields(&self, function: Function<'_>) -> bool {
-        matches!(function, Function::BuiltIn(first) if self.grammar.yields(first))
+        matches!(function, Function::BuiltIn(first) if self.table.functions[usize::from(first)].yields)
     }
 
     /// Whether the next word goes on with `a if c else b`, and so is no argument of `f x`.
@@ -112,7 +129,7 @@ impl<'a> Parser<'a> {
             match token.kind {
                 TokenKind::End => break,
                 TokenKind::Symbol(Symbol::OpenRound | Symbol::OpenSquare | Symbol::OpenCurly) => {
-                    depth += 1
+                    depth += 1;
                 }
                 TokenKind::Symbol(
                     Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly,
@@ -133,70 +150,103 @@ impl<'a> Parser<'a> {
         !is_empty
     }
 
-    #[inline]
+    #[inline(always)]
     fn bracketed_call(&mut self, name: &str, token: Token) -> Result<Option<bool>, Error> {
+        match self.dialect.built_in(name).map(Function::BuiltIn) {
+            Some(function) if self.has_only_built_ins && !self.yields(function) => {
+                self.open_call(function, token).map(Some)
+            }
+            _ => self.any_bracketed_call(name, token),
+        }
+    }
+
+    #[inline(never)]
+    fn any_bracketed_call(&mut self, name: &str, token: Token) -> Result<Option<bool>, Error> {
         if self.dialect.is_on(Switch::ImplicitMultiplication) && self.is_local(name) {
             return Ok(None);
         } else if self.table.has_definitions && self.definition(name, token)? {
             return Ok(Some(false));
         }
         let grammar: &'a _ = self.grammar;
-        let function = match grammar.function(name) {
-            _ if self.defines(name) => Function::Late,
-            Some(function) if !self.yields(function) => function,
-            Some(function @ Function::BuiltIn(first))
-                if self.table.functions[usize::from(first)].op.takes_function()
-                    && self.function_follows() =>
-            {
-                let target = self.target(function, token);
-                self.advance()?;
-                self.open(Pending::Call(target), 0, 1, token.span.start, true)?;
-                let argument = self.advance()?;
-                self.push_function(&self.source[argument.span.range()], argument);
-                self.needs.desugaring = true;
-                return Ok(Some(true));
-            }
-            built_in => {
-                let may_be_late = name == "null" && self.dialect.is_on(Switch::LateFunctions);
-                if grammar.constant(name).is_some() && !may_be_late && self.eat_empty_brackets()? {
-                    let kind = Kind::Constant(self.intern(name, token));
-                    self.push_node(kind, token.span.to(self.previous.span));
-                    return Ok(Some(true));
-                }
-                let Some(function) = self.other_function(name, token, built_in)? else {
-                    return Ok(None);
-                };
-                function
-            }
-        };
+        let function =
+            if self.defines(name) { Some(Function::Late) } else { grammar.function(name) };
+        if let Some(function) = function.filter(|&function| !self.yields(function)) {
+            return self.open_call(function, token).map(Some);
+        }
+        if let Some(function @ Function::BuiltIn(first)) = function
+            && self.table.functions[usize::from(first)].op.takes_function()
+            && self.function_follows()
+        {
+            let target = self.target(function, token);
+            self.advance()?;
+            self.open(Pending::Call(target), 0, 1, token.span.start, true)?;
+            let argument = self.advance()?;
+            self.push_function(&self.source[argument.span.range()], argument);
+            self.needs.desugaring = true;
+            return Ok(Some(true));
+        }
+        let may_be_late = name == "null" && self.dialect.is_on(Switch::LateFunctions);
+        if self.grammar.constant(name).is_some() && !may_be_late && self.eat_empty_brackets()? {
+            let kind = Kind::Constant(self.intern(name, token));
+            self.push_node(kind, token.span.to(self.previous.span));
+            return Ok(Some(true));
+        }
+        let function = self.other_function(name, token, function)?;
+        function.map(|function| self.open_call(function, token)).transpose()
+    }
+
+    /// Passes the `(`, and gives whether the call ends at once.
+    #[inline(always)]
+    fn open_call(&mut self, function: Function<'_>, token: Token) -> Result<bool, Error> {
         let target = self.target(function, token);
         self.advance()?;
         if self.token.is(Symbol::CloseRound) {
             self.push_call(target, 0, token.span.to(self.token.span))?;
-            return self.advance().map(|_| Some(true));
+            return self.advance().map(|_| true);
         }
-        self.open(Pending::Call(target), 0, 1, token.span.start, true).map(|()| Some(false))
+        self.open(Pending::Call(target), 0, 1, token.span.start, true).map(|()| false)
     }
 
-    #[inline]
+    #[inline(always)]
     fn target(&mut self, function: Function<'_>, name: Token) -> Target {
+        match function {
+            Function::BuiltIn(first) => Target::BuiltIn(first, name.span.end - name.span.start),
+            _ => Target::Callee(self.add_callee(function, name.span)),
+        }
+    }
+
+    #[inline(never)]
+    fn add_callee(&mut self, function: Function<'_>, name: Span) -> u32 {
         self.tree.callees.push(match function {
-            Function::BuiltIn(first) => {
-                return Target::BuiltIn(first, name.span.end - name.span.start);
-            }
             Function::Host(host) => Callee::Host(Arc::clone(host)),
             Function::Defined(definition) => Callee::Defined(Arc::clone(definition)),
-            Function::Late => Callee::Late(self.source[name.span.range()].into()),
+            _ => Callee::Late(self.source[name.range()].into()),
         });
-        Target::Callee(self.tree.callees.len() as u32 - 1)
+        self.tree.callees.len() as u32 - 1
     }
 
+    #[inline(always)]
     pub(super) fn push_call(
         &mut self,
         target: Target,
         count: u32,
         span: Span,
     ) -> Result<(), Error> {
+        // Most calls are to a function of numbers, with the arguments that its first entry takes.
+        if let Target::BuiltIn(first, _) = target
+            && let BuiltIn { op, form: Form::Plain, .. } = self.table.functions[usize::from(first)]
+            && op.row().float.is_some()
+            && op.row().arity.accepts(count as usize)
+            && !self.ends_with_lambda()
+        {
+            self.push_node(Kind::Apply { op, spelling: Spelling::Function(first), count }, span);
+            return Ok(());
+        }
+        self.push_any_call(target, count, span)
+    }
+
+    #[inline(never)]
+    fn push_any_call(&mut self, target: Target, count: u32, span: Span) -> Result<(), Error> {
         match target {
             Target::BuiltIn(first, length) => {
                 self.push_built_in(first, Span { end: span.start + length, ..span }, count, span)

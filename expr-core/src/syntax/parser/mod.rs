@@ -16,11 +16,11 @@ use alloc::vec::Vec;
 
 use super::lexer::Lexer;
 use super::token::{Token, TokenKind};
-use crate::dialect::{Level, Symbol, Table};
+use crate::dialect::{Level, Switch, Symbol, Table};
 use crate::maps::IdSet;
 use crate::ops::Op;
 use crate::span::Span;
-use crate::tree::{Grammar, Kind, Nodes, Spelling, Tree};
+use crate::tree::{Grammar, Kind, Nodes, Tree};
 use crate::{Dialect, Error, Limit};
 use calls::Target;
 use variables::Bound;
@@ -63,12 +63,15 @@ fn read(
         grammar,
         dialect: grammar.dialect,
         table: grammar.dialect.table(),
+        has_only_built_ins: grammar.registry.is_none()
+            && !grammar.dialect.table().has_definitions
+            && !grammar.dialect.is_on(Switch::ImplicitMultiplication),
         source,
         lexer: Lexer::new(source, grammar.dialect),
         previous: nothing,
         token: nothing,
         tree,
-        frames: Vec::with_capacity(16),
+        frames: Vec::with_capacity(32),
         depth: 0,
         operand: Span::default(),
         bound: Bound::default(),
@@ -92,6 +95,8 @@ struct Parser<'a> {
     grammar: &'a Grammar,
     dialect: Dialect,
     table: &'static Table,
+    /// Whether nothing can give another meaning to a call of a built-in.
+    has_only_built_ins: bool,
     source: &'a str,
     lexer: Lexer<'a>,
     previous: Token,
@@ -161,20 +166,32 @@ pub fn binding(level: Level) -> u8 {
 
 impl Parser<'_> {
     /// Moves on, and gives the token passed.
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self) -> Result<Token, Error> {
         self.read_token()?;
         Ok(self.previous)
     }
 
-    /// Out of line, and with a result that fits a register: copying tokens is much of parsing.
+    /// Each kind of token has a function of its own, so that a bracket does not pay for saving the
+    /// registers that a number needs.
     #[inline(never)]
     fn read_token(&mut self) -> Result<(), Error> {
         self.previous = self.token;
-        match self.lexer.common_token() {
-            Some(token) => self.token = token,
-            None => self.token = self.lexer.any_token()?,
-        }
+        let Some(token) = self.lexer.common_symbol() else { return self.read_name() };
+        self.token = token;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn read_name(&mut self) -> Result<(), Error> {
+        let Some(token) = self.lexer.common_name() else { return self.read_other_token() };
+        self.token = token;
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn read_other_token(&mut self) -> Result<(), Error> {
+        self.token = self.lexer.common_number().map_or_else(|| self.lexer.any_token(), Ok)?;
         Ok(())
     }
 
@@ -188,7 +205,7 @@ impl Parser<'_> {
     }
 
     /// Opens a frame at the token just passed.
-    #[inline]
+    #[inline(always)]
     fn open(
         &mut self,
         pending: Pending,
@@ -200,10 +217,15 @@ impl Parser<'_> {
         let symbol = self.previous.span;
         self.depth += usize::from(nests);
         if self.depth > self.grammar.limits.nesting {
-            return Err(Error::limit(Limit::Nesting, &self.grammar.limits).at(symbol));
+            return Err(self.too_deep());
         }
         self.frames.push(Frame { pending, binding, nests, count, start, symbol });
         Ok(())
+    }
+
+    #[cold]
+    fn too_deep(&self) -> Error {
+        Error::limit(Limit::Nesting, &self.grammar.limits).at(self.previous.span)
     }
 
     #[inline]
@@ -223,27 +245,33 @@ impl Parser<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_node(&mut self, kind: Kind, span: Span) {
-        self.tree.nodes.push(kind, span);
+        self.tree.nodes.push_inline(kind, span);
         self.operand = span;
     }
 
-    #[inline]
+    #[inline(never)]
     fn push_operator(&mut self, op: Op, count: u32, span: Span) {
-        self.push_node(Kind::Apply { op, spelling: Spelling::Operator, count }, span);
+        self.push_node(Kind::operator(op, count), span);
     }
 
     /// Finishes every frame that binds tighter than `floor`.
-    #[inline]
+    #[inline(always)]
     fn reduce(&mut self, floor: u8) -> Result<(), Error> {
+        let has_tighter = self.frames.last().is_some_and(|frame| frame.binding > floor);
+        if has_tighter { self.finish_frames(floor) } else { Ok(()) }
+    }
+
+    #[inline(never)]
+    fn finish_frames(&mut self, floor: u8) -> Result<(), Error> {
         while let Some(frame) = self.frames.last()
             && frame.binding > floor
         {
             let span = Span { start: frame.start, end: self.operand.end };
             if let Frame { pending: Pending::Operator(op), count, .. } = *frame {
                 self.discard_frame();
-                self.push_operator(op, count, span);
+                self.push_node(Kind::operator(op, count), span);
             } else if let Some(frame) = self.pop() {
                 self.complete(frame, span)?;
             }
@@ -252,7 +280,7 @@ impl Parser<'_> {
     }
 
     /// Makes the node of a frame that has all its operands.
-    #[inline]
+    #[inline(never)]
     fn complete(&mut self, frame: Frame, span: Span) -> Result<(), Error> {
         match frame.pending {
             Pending::Operator(op) | Pending::Index(op) => self.push_operator(op, frame.count, span),
@@ -282,7 +310,7 @@ impl Parser<'_> {
                 self.unbind(local);
             }
             Pending::Group | Pending::Then | Pending::Condition | Pending::LetValue(_) => {
-                self.operand = span
+                self.operand = span;
             }
         }
         Ok(())

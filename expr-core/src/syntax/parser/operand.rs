@@ -40,7 +40,7 @@ impl Parser<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn literal(&mut self, kind: Kind) -> Result<bool, Error> {
         let span = self.advance()?.span;
         self.push_node(kind, span);
@@ -48,20 +48,35 @@ impl Parser<'_> {
     }
 
     /// Gives whether the operand is complete, as do the other steps of [`Self::operand`].
-    #[inline]
+    #[inline(always)]
     fn name(&mut self) -> Result<bool, Error> {
         let token = self.advance()?;
-        if self.token.is(Symbol::Arrow) {
-            return self.lambda(&[token], token.span.start).map(|()| false);
-        } else if token.kind == TokenKind::QuotedName {
-            let name = string::unquote(&self.source[token.span.range()]);
-            self.push_variable(&name, token);
-            return Ok(true);
-        }
         let name = &self.source[token.span.range()];
-        if self.dialect.special_words().may_hold(name.as_bytes())
-            && let Some(reserved) = self.table.reserved_value(name)
-        {
+        let may_be_special = self.token.is(Symbol::Arrow)
+            || token.kind == TokenKind::QuotedName
+            || self.has_locals()
+            || self.dialect.special_words().may_hold(name.as_bytes());
+        if may_be_special && let Some(is_complete) = self.special_name(name)? {
+            return Ok(is_complete);
+        }
+        if let Some(is_complete) = self.call(name, token)? {
+            return Ok(is_complete);
+        }
+        self.push_variable(name, token);
+        Ok(true)
+    }
+
+    /// Reads the name just passed if it is a lambda's parameter, is quoted or reserved, or starts
+    /// at a local.
+    #[inline(never)]
+    fn special_name(&mut self, name: &str) -> Result<Option<bool>, Error> {
+        let token = self.previous;
+        if self.token.is(Symbol::Arrow) {
+            return self.lambda(&[token], token.span.start).map(|()| Some(false));
+        } else if token.kind == TokenKind::QuotedName {
+            self.push_variable(&string::unquote(name), token);
+            return Ok(Some(true));
+        } else if let Some(reserved) = self.table.reserved_value(name) {
             let kind = match reserved {
                 Reserved::Bool(flag) => Kind::Bool(flag),
                 Reserved::Float(x) => Kind::Float(x),
@@ -70,18 +85,9 @@ impl Parser<'_> {
                 self.eat_empty_brackets()?;
             }
             self.push_node(kind, token.span.to(self.previous.span));
-            return Ok(true);
+            return Ok(Some(true));
         }
-        if self.has_locals()
-            && let Some(is_complete) = self.path_from_local(name, token)?
-        {
-            return Ok(is_complete);
-        }
-        if let Some(is_complete) = self.call(name, token)? {
-            return Ok(is_complete);
-        }
-        self.push_variable(name, token);
-        Ok(true)
+        self.path_from_local(name, token)
     }
 
     /// Passes a `()` if one is next.

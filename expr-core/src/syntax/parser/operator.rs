@@ -19,6 +19,12 @@ impl Parser<'_> {
     pub(super) fn operator(&mut self) -> Result<bool, Error> {
         loop {
             let symbol = match self.token.kind {
+                TokenKind::Symbol(
+                    symbol @ (Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly),
+                ) => {
+                    self.close(symbol)?;
+                    continue;
+                }
                 TokenKind::Symbol(symbol) => symbol,
                 TokenKind::End => return self.end().map(|()| false),
                 _ if self.is_at_word("if") || self.is_at_word("else") => {
@@ -34,9 +40,6 @@ impl Parser<'_> {
                 return self.infix(infix).map(|()| true);
             }
             match symbol {
-                Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly => {
-                    self.close(symbol)?
-                }
                 Symbol::Bang | Symbol::Not if self.is_at_not_in() => {
                     return self.not_in().map(|()| true);
                 }
@@ -135,9 +138,7 @@ impl Parser<'_> {
             self.refuse_chain(own)?;
         }
         if level > Level::Not && self.operand_is_ambiguous_not() {
-            let error = Error::new(ErrorKind::AmbiguousNot).at(self.previous.span);
-            return Err(error
-                .with_hint("put brackets around all that `not` applies to, or around `not(…)`"));
+            return Err(mistakes::ambiguous_not(self.previous.span));
         }
         if level == Level::Coalesce {
             return self.coalesce();
@@ -160,16 +161,20 @@ impl Parser<'_> {
             }
             Meaning::Apply(op) => self.open(Pending::Operator(op), own + 1, 2, start, false),
             Meaning::Conditional => self.open(Pending::Then, 0, 2, start, true),
-            Meaning::Assign(op) => {
-                let name = self.assignment_target()?;
-                if op.is_none() {
-                    self.tree.nodes.pop();
-                }
-                self.open(Pending::Assign { name, op }, own, 1, start, true)
-            }
+            Meaning::Assign(op) => self.assignment(op, own),
         }
     }
 
+    #[inline(never)]
+    fn assignment(&mut self, op: Option<Op>, binding: u8) -> Result<(), Error> {
+        let name = self.assignment_target()?;
+        if op.is_none() {
+            self.tree.nodes.pop();
+        }
+        self.open(Pending::Assign { name, op }, binding, 1, self.operand.start, true)
+    }
+
+    #[inline(never)]
     fn refuse_chain(&self, own: u8) -> Result<(), Error> {
         let mut tighter = self.frames.iter().rev().take_while(|frame| frame.binding > own);
         let Some(first) = tighter.find(|frame| frame.binding == own + 1 && frame.count == 2) else {
@@ -230,29 +235,38 @@ impl Parser<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn close(&mut self, symbol: Symbol) -> Result<(), Error> {
         self.reduce(0)?;
         if self.table.loose_punctuation {
             self.refuse_other_bracket()?;
         }
-        if let Some(&Frame { pending: Pending::Group, start, .. }) = self.frames.last()
-            && symbol == Symbol::CloseRound
-        {
-            self.discard_frame();
-            self.operand = Span { start, end: self.token.span.end };
-            return self.read_token();
+        let end = self.token.span.end;
+        match (self.frames.last(), symbol) {
+            (Some(&Frame { pending: Pending::Group, start, .. }), Symbol::CloseRound) => {
+                self.discard_frame();
+                self.operand = Span { start, end };
+            }
+            (
+                Some(&Frame { pending: Pending::Call(target), start, count, .. }),
+                Symbol::CloseRound,
+            ) => {
+                self.discard_frame();
+                self.push_call(target, count, Span { start, end })?;
+            }
+            _ => self.close_other(symbol)?,
         }
+        self.read_token()
+    }
+
+    fn close_other(&mut self, symbol: Symbol) -> Result<(), Error> {
         let Some(frame) = self.pop() else {
             return Err(self.unmatched());
         };
         match (frame.pending, symbol) {
-            (Pending::Call(_), Symbol::CloseRound)
-            | (Pending::Record, Symbol::CloseCurly)
+            (Pending::Record, Symbol::CloseCurly)
             | (Pending::List | Pending::Index(_), Symbol::CloseSquare) => {
-                let span = Span { start: frame.start, end: self.token.span.end };
-                self.complete(frame, span)?;
-                self.advance().map(drop)
+                self.complete(frame, Span { start: frame.start, end: self.token.span.end })
             }
             _ => Err(self.unfinished(frame)),
         }

@@ -21,6 +21,8 @@ pub struct Bound {
     /// What the formula itself has bound each name to, innermost last. Most formulas need neither
     /// map, and even an empty one takes time to drop.
     own: Option<NameMap<Vec<Kind>>>,
+    /// The name last read, by its last byte and length, to try before any search.
+    recent: [u32; 32],
     /// The names after the first few.
     names: Option<NameMap<u32>>,
     /// The functions that the formula defines.
@@ -87,6 +89,17 @@ impl Parser<'_> {
 
     #[inline]
     pub(super) fn intern(&mut self, name: &str, token: Token) -> u32 {
+        let slot = name.bytes().last().map_or(0, usize::from).wrapping_add(name.len()) % 32;
+        let likely = self.bound.recent[slot];
+        if (likely as usize) < self.tree.names.len() && self.tree.is_named(likely, name) {
+            return likely;
+        }
+        self.bound.recent[slot] = self.find_or_add(name, token);
+        self.bound.recent[slot]
+    }
+
+    #[inline(never)]
+    fn find_or_add(&mut self, name: &str, token: Token) -> u32 {
         let count = self.tree.names.len();
         let early = (0..count.min(FEW) as u32).find(|&index| self.tree.is_named(index, name));
         if let Some(index) = early.or_else(|| self.bound.names.as_ref()?.get(name).copied()) {
