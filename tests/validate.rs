@@ -73,12 +73,18 @@ fn types_are_followed_through_records_and_lambdas() {
 
 #[test]
 fn mistakes_inside_records_and_lambdas_are_found_without_data() {
-    let names = ["customer.agee", "customer.agee ?? 0", "{a: 1}.b", "any(items, i => j > 1)"];
+    let names = [
+        "total.cents",
+        "customer.agee",
+        "customer.agee ?? 0",
+        "{a: 1}.b",
+        "any(items, i => j > 1)",
+    ];
     for text in names {
         assert_eq!(validate_order(text), Err(Category::Name), "{text}");
     }
     let types = [
-        "total.cents",
+        "(total).cents",
         "customer + 1",
         "customer.name * 2",
         "map(total, x => x)",

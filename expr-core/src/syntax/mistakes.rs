@@ -243,12 +243,7 @@ pub fn ambiguous_default(operator: Span) -> Error {
 pub fn method_call(name: &str, span: Span, grammar: &Grammar) -> Error {
     let error =
         Error::new(ErrorKind::UnexpectedToken { found: format!(".{name}("), expected: "a field" });
-    let function = match name {
-        "powi" | "powf" => "pow",
-        "to_lowercase" => "lower",
-        "to_uppercase" => "upper",
-        _ => name,
-    };
+    let function = function_for_method(name);
     error.at(span).with_hint(match grammar.function(function) {
         Some(_) => format!(
             "there are no methods: write `{}(…)`, with the value first",
@@ -256,6 +251,15 @@ pub fn method_call(name: &str, span: Span, grammar: &Grammar) -> Error {
         ),
         None => "there are no methods".into(),
     })
+}
+
+fn function_for_method(name: &str) -> &str {
+    match name {
+        "powi" | "powf" => "pow",
+        "to_lowercase" => "lower",
+        "to_uppercase" => "upper",
+        _ => name,
+    }
 }
 
 #[cold]
@@ -329,7 +333,7 @@ pub fn unknown_function(
         };
     }
     if let Some((_, method)) = name.rsplit_once('.')
-        && grammar.function(method).is_some()
+        && grammar.function(function_for_method(method)).is_some()
     {
         return error
             .with_hint(method_call(method, Span::default(), grammar).hint().unwrap_or_default());
