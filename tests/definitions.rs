@@ -4,7 +4,7 @@ use std::error::Error as _;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use expr::{Category, Dialect, Error, ErrorKind, Parser, Value};
+use expr::{Category, Dialect, Error, ErrorKind, Parser, Value, WarningKind};
 
 const PHYSICS: &str = "// Standard gravity in m/s².\ng = 9.80665;\n\n/* Energy. */\nkinetic(m, v) = m * v^2 / 2;\n\
     total(m, v, h) = let potential = m * g * h;\n    kinetic(m, v) + potential;\nunit() = 'a\nb';\n";
@@ -153,4 +153,47 @@ fn doubling_definitions_meet_the_node_limit() {
     let lines: Vec<_> =
         (1..64).map(|n| format!("f{n}(x) = f{m}(x) + f{m}(x + 1);", m = n - 1)).collect();
     assert_eq!(refusal(&format!("f0(x) = x;{}", lines.concat())).category(), Category::Limit);
+}
+
+#[test]
+fn warnings_point_into_the_file() {
+    let file = "stiffness(I) = 3 * E * I;\nboth(n, m) = n & m;\nhalf = 7 // 2;";
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("doubtful.expr");
+    std::fs::write(&path, file).unwrap();
+    let warnings =
+        Parser::default().define("a = 3!!").unwrap().define_file(&path).unwrap().warnings();
+    let found: Vec<_> =
+        warnings.iter().map(|warning| (warning.kind(), warning.line_and_column())).collect();
+    let wanted = [
+        (WarningKind::DoubleFactorial, (1, 6)),
+        (WarningKind::ConstantLikeVariable, (1, 20)),
+        (WarningKind::LogicLikeBits, (2, 16)),
+        (WarningKind::CommentLikeDivision, (3, 10)),
+    ];
+    assert_eq!(found, wanted);
+    assert!(!warnings[0].to_string().contains("doubtful.expr"));
+    assert!(warnings[2].to_string().contains("doubtful.expr:2:16"));
+
+    let denying = Parser::new(Dialect::STANDARD.deny_warnings(true));
+    let error = denying.clone().define(file).unwrap_err();
+    assert_eq!((error.category(), error.line_and_column()), (Category::Syntax, Some((1, 20))));
+    let clear = "E = 210; f(e, I) = e * E * I; both(a: bool, b: bool) = a & b; // 2 flags";
+    assert_eq!(denying.define(clear).unwrap().warnings(), []);
+}
+
+#[test]
+fn a_bit_mask_is_an_error_where_it_is_used() {
+    let file = "is_set(n) = n & 8; flag = 7 & 8; copy = flag; one = 1;";
+    let parser = Parser::default().define(file).unwrap();
+    assert_eq!(parser.parse("one").unwrap().eval(&()), Ok(Value::Float(1.0)));
+    for text in ["1 + is_set(7)", "1 + flag", "1 + copy"] {
+        let formula = parser.parse(text).unwrap();
+        assert_eq!(formula.to_string(), text);
+        for error in [formula.eval(&()).unwrap_err(), formula.compile(&[]).unwrap_err()] {
+            assert!(matches!(error.kind(), ErrorKind::MaskInLogic { .. }), "{error:#}");
+            assert_eq!(error.span(), Some(4..text.len()));
+        }
+    }
+    let bitwise = Parser::new(Dialect::STANDARD.bitwise(true)).define(file).unwrap();
+    assert_eq!(bitwise.parse("is_set(9) + copy").unwrap().eval(&()), Ok(Value::Float(8.0)));
 }

@@ -100,6 +100,49 @@ fn limits_can_be_changed() {
     );
 }
 
+/// `first`, then `line` with each `N` replaced by its number and each `M` by the one before.
+fn file(first: &str, line: &str, count: usize) -> String {
+    let line = |n: usize| line.replace('N', &n.to_string()).replace('M', &(n - 1).to_string());
+    (1..=count).map(line).fold(first.into(), |text: String, line| text + &line)
+}
+
+#[test]
+fn a_formula_file_has_one_budget() {
+    let refusal = |text: String| limit_of(Parser::default().define(&text));
+    let long = file("s0 = 'a';", "sN = sM + sM;", 22);
+    assert!(Parser::default().define(&file(&long, "tN = s22 + 'a';", 1)).is_ok());
+    assert_eq!(refusal(file(&long, "tN = s22 + 'a';", 40)), Limit::BuiltBytes);
+    assert_eq!(refusal(file(&long, "nN = len(s22);", 100)), Limit::ScannedBytes);
+
+    let small = Parser::default().limits(Limits::new().scanned_bytes(1 << 20).nodes(20_000));
+    let table = format!("b = [{}1];", "1,".repeat(5000));
+    assert_eq!(
+        limit_of(small.clone().define(&file(&table, "fN(x) = b[x];", 100))),
+        Limit::ScannedBytes
+    );
+
+    // A derivative may drop all that it was taken of, but the work counts.
+    let large = file("f0(x) = x;", "fN(x) = fM(x) * fM(x);", 8);
+    let dropped = file(&large, "gN(x, y) = derivative(f8(x), y);", 100);
+    assert_eq!(limit_of(small.clone().define(&dropped)), Limit::Nodes);
+    let doubled = file("f0(x, y) = x;", "fN(x, y) = derivative(fM(x, x) * fM(x, x), y);", 64);
+    assert_eq!(limit_of(small.define(&doubled)), Limit::Nodes);
+}
+
+#[test]
+fn a_formula_file_may_use_a_long_list_or_a_late_function_many_times() {
+    let uses = vec!["b[x]"; TERMS / 2].join("+");
+    let parser = Parser::default()
+        .define(&format!("b = [{}1]; f(x) = {uses};", "1,".repeat(TERMS)))
+        .unwrap();
+    let call = parser.parse("f(x)").unwrap();
+    assert_eq!(call.validate(&[("x", expr::Type::Float)]), Ok(expr::Type::Float));
+    assert_eq!(call.compile(&["x"]).unwrap().try_eval(&[7.0]), Ok((TERMS / 2) as f64));
+
+    let late = Parser::new(Dialect::STANDARD.late_functions(true));
+    assert!(late.define(&file("", "fN(x) = g(x);", 20_000)).is_ok());
+}
+
 /// `let a = first;`, then `let a = step;` many times, then `result`.
 fn iterated(first: &str, step: &str, times: usize, result: &str) -> String {
     let mut text = format!("let a = {first};");

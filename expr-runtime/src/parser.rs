@@ -1,11 +1,12 @@
 //! A dialect with the application's own names.
 
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 
 use expr_core::definitions;
 use expr_core::error::Suggester;
 use expr_core::tree::{FunctionBinding, Grammar, Registry};
-use expr_core::{Dialect, Error, ErrorKind, Limits, Value};
+use expr_core::{Dialect, Error, ErrorKind, Limits, Value, Warning};
 
 use crate::function::{self, IntoFunction};
 use crate::{Expression, Result};
@@ -79,6 +80,7 @@ impl Parser {
     /// # Errors
     ///
     /// Any mistake in the text, an unknown name, a type error, recursion, or a name defined twice.
+    /// The limits hold for the file as a whole.
     pub fn define(mut self, text: &str) -> Result<Self> {
         self.grammar.define(text)?;
         Ok(self)
@@ -102,8 +104,20 @@ impl Parser {
     pub fn define_file(self, path: impl AsRef<std::path::Path>) -> Result<Self> {
         let path = path.as_ref();
         let text = definitions::read_file(path, &self.grammar.limits);
-        text.and_then(|text| self.define(&text))
-            .map_err(|error| error.in_file(path.to_string_lossy()))
+        let in_file = |error: Error| error.in_file(path.to_string_lossy());
+        let earlier = self.grammar.registry.as_ref().map_or(0, |registry| registry.warnings.len());
+        let mut parser = text.and_then(|text| self.define(&text)).map_err(in_file)?;
+        for warning in &mut parser.registry().warnings[earlier..] {
+            *warning = warning.clone().changed(in_file);
+        }
+        Ok(parser)
+    }
+
+    /// The places in its formula files where the text is valid, but probably not what was meant,
+    /// in the order that they were read.
+    #[must_use]
+    pub fn warnings(&self) -> Vec<Warning> {
+        self.grammar.registry.as_ref().map_or_else(Vec::new, |registry| registry.warnings.clone())
     }
 
     /// Removes the function or constant with this name, built-in or added. Another name or an
@@ -152,10 +166,6 @@ impl Parser {
     /// The dialect that it reads.
     pub fn dialect(&self) -> Dialect {
         self.grammar.dialect
-    }
-
-    pub(crate) fn grammar(&self) -> &Grammar {
-        &self.grammar
     }
 
     #[cfg(feature = "serde")]

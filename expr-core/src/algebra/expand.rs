@@ -6,11 +6,11 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::derivative::expand_derivatives;
-use crate::dialect::Numbers;
+use super::import::{Import, add_local, push_like};
+use crate::dialect::{Numbers, Switch};
 use crate::ops::Op;
 use crate::span::Span;
-use crate::tree::Definition;
-use crate::tree::{Callee, Grammar, Kind, Nodes, Tree};
+use crate::tree::{Callee, Definition, Grammar, Kind, Nodes, Tree};
 use crate::{Error, Limit, Value};
 
 /// Reads a text that the algebra wrote itself, which needs no help with its mistakes.
@@ -23,11 +23,12 @@ pub(super) fn parse(grammar: &Grammar, source: &str) -> Result<Tree, Error> {
 
 #[inline]
 pub fn expand(tree: &mut Tree) -> Result<(), Error> {
-    tree.is_plain_arithmetic = crate::interpret::is_plain_arithmetic(tree);
+    let has_deferred = tree.registry.as_ref().is_some_and(|registry| !registry.deferred.is_empty());
+    tree.is_plain_arithmetic = !has_deferred && crate::interpret::is_plain_arithmetic(tree);
     if tree.is_plain_arithmetic {
         return Ok(());
     }
-    if tree.callees.iter().any(|callee| matches!(callee, Callee::Defined(_))) {
+    if has_deferred || tree.callees.iter().any(|callee| matches!(callee, Callee::Defined(_))) {
         expand_definitions(tree)?;
     }
     expand_derivatives(tree)
@@ -39,7 +40,9 @@ fn expand_definitions(tree: &mut Tree) -> Result<(), Error> {
     let mut size = written.len();
     for (at, node) in written.iter().enumerate() {
         let Some(definition) = definition_called(tree, node.kind) else { continue };
-        size += definition.tree.nodes.len() + 2 * definition.parameters.len();
+        // A derivative in the body may have left more in its tables than it has nodes.
+        size += definition.tree.nodes.len().max(Import::size(&definition.tree))
+            + 2 * definition.parameters.len();
         if size > tree.limits.get(Limit::Nodes) {
             return Err(Error::limit(Limit::Nodes, &tree.limits).at(node.span));
         }
@@ -51,11 +54,11 @@ fn expand_definitions(tree: &mut Tree) -> Result<(), Error> {
         }
     }
 
-    tree.nodes = Nodes::with_capacity(size);
+    (tree.nodes, tree.work) = (Nodes::with_capacity(size), size);
     for (node, conversion) in written.iter().zip(conversions) {
         match definition_called(tree, node.kind) {
             Some(definition) => push_body(tree, &definition, node.span),
-            None => tree.nodes.push(node.kind, node.span),
+            None => push_like(&mut tree.nodes, node.kind, node.span, node),
         }
         if let Some(op) = conversion {
             tree.nodes.push(Kind::operator(op, 1), node.span);
@@ -66,11 +69,16 @@ fn expand_definitions(tree: &mut Tree) -> Result<(), Error> {
 }
 
 fn definition_called(tree: &Tree, kind: Kind) -> Option<Arc<Definition>> {
-    let Kind::Call { callee, .. } = kind else { return None };
-    if let Callee::Defined(definition) = &tree.callees[callee as usize] {
-        Some(Arc::clone(definition))
-    } else {
-        None
+    match kind {
+        Kind::Call { callee, .. } => match &tree.callees[callee as usize] {
+            Callee::Defined(definition) => Some(Arc::clone(definition)),
+            _ => None,
+        },
+        Kind::Variable { name, or_constant: false } => {
+            let any_case = tree.dialect.is_on(Switch::IgnoreCase);
+            tree.registry.as_ref()?.deferred.get(tree.name(name), any_case).cloned()
+        }
+        _ => None,
     }
 }
 
@@ -80,11 +88,10 @@ fn push_body(tree: &mut Tree, definition: &Definition, call: Span) {
     let body = &definition.tree;
     let first_parameter = tree.locals.len() as u32;
     let first_local = first_parameter + definition.parameters.len() as u32;
-    let names = definition.parameters.iter().map(|parameter| parameter.name.as_str());
-    for name in names.chain(body.locals.iter().map(|&local| body.spelling(local))) {
-        // A long name, copied for each of many calls, would outgrow the formula.
-        tree.add_local(crate::text::truncated(name, 32));
+    for parameter in &definition.parameters {
+        add_local(tree, &parameter.name);
     }
+    let import = Import::new(tree, body);
 
     for node in body.nodes.iter() {
         let kind = match node.kind {
@@ -93,16 +100,9 @@ fn push_body(tree: &mut Tree, definition: &Definition, call: Span) {
                 None => constant(tree, body, name),
             },
             Kind::Constant(name) => constant(tree, body, name),
-            Kind::Literal(index) => tree.add_literal(body.literals[index as usize].clone()),
-            Kind::Local(local) => Kind::Local(first_local + local),
-            Kind::Let(local) => Kind::Let(first_local + local),
-            Kind::Call { callee, count } => {
-                tree.callees.push(body.callees[callee as usize].clone());
-                Kind::Call { callee: tree.callees.len() as u32 - 1, count }
-            }
-            other => other,
+            other => import.kind(other),
         };
-        tree.nodes.push(kind, call);
+        push_like(&mut tree.nodes, kind, call, node);
     }
     for parameter in (first_parameter..first_local).rev() {
         tree.nodes.push(Kind::Let(parameter), call);

@@ -11,6 +11,7 @@ mod constants;
 mod derivative;
 mod emit;
 mod expand;
+mod import;
 mod layout;
 mod notation;
 mod print;
@@ -24,6 +25,7 @@ mod terms;
 
 pub use derivative::derivative;
 pub(crate) use expand::expand;
+pub(crate) use import::Import;
 pub use layout::Brackets;
 pub use print::{outline, print};
 pub use simplify::simplify;

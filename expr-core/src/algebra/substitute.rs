@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use super::reread::reread;
 use super::terms::{Id, Terms};
-use super::{nodes_to_rewrite, to_standard, unsupported};
+use super::{Import, nodes_to_rewrite, to_standard, unsupported};
 use crate::check::shape::Shape;
 use crate::dialect::{Numbers, Switch};
 use crate::error::Printable;
@@ -160,18 +160,11 @@ fn is_identical(a: &Value, b: &Value) -> bool {
 /// Reads the replacement into the terms, and its tables into theirs.
 fn adopt(terms: &mut Terms, replacement: &Tree) -> Id {
     let tree = &mut terms.tree;
-    let [names, locals, literals, callees] =
-        [tree.names.len(), tree.locals.len(), tree.literals.len(), tree.callees.len()]
-            .map(|length| length as u32);
+    let (names, import) = (tree.names.len() as u32, Import::new(tree, replacement));
     for name in &replacement.names {
         let text = tree.add_spelling(replacement.spelling(name.text));
-        tree.names.push(Name { text, constant: name.constant.clone() });
+        tree.names.push(Name { text, ..name.clone() });
     }
-    for &local in &replacement.locals {
-        tree.add_local(replacement.spelling(local));
-    }
-    tree.literals.extend_from_slice(&replacement.literals);
-    tree.callees.extend_from_slice(&replacement.callees);
 
     let nodes = nodes_to_rewrite(replacement);
     let (mut stack, mut shapes) = (Vec::new(), vec![Shape::UNKNOWN; replacement.locals.len()]);
@@ -180,7 +173,7 @@ fn adopt(terms: &mut Terms, replacement: &Tree) -> Id {
         let id = match node.kind {
             Kind::Whole(n) => terms.whole(n),
             Kind::Float(x) => terms.float(x),
-            Kind::Local(local) => terms.leaf(Kind::Local(locals + local), shapes[local as usize]),
+            Kind::Local(local) => terms.leaf(import.kind(node.kind), shapes[local as usize]),
             Kind::Apply { op: Op::Add, .. } if !terms.can_spell(Op::Add, 2) => {
                 terms.apply(Op::AddNumbers, &operands)
             }
@@ -190,10 +183,7 @@ fn adopt(terms: &mut Terms, replacement: &Tree) -> Id {
                         Kind::Variable { name: names + name, or_constant }
                     }
                     Kind::Constant(name) => Kind::Constant(names + name),
-                    Kind::Let(local) => Kind::Let(locals + local),
-                    Kind::Literal(index) => Kind::Literal(literals + index),
-                    Kind::Call { callee, count } => Kind::Call { callee: callees + callee, count },
-                    other => other,
+                    other => import.kind(other),
                 };
                 terms.copy(kind, &operands)
             }

@@ -1,14 +1,54 @@
 //! Cuts a formula file into definitions, without yet reading their bodies.
 
 use alloc::string::String;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::{Parameter, ParameterType};
-use crate::Error;
 use crate::dialect::Symbol;
+use crate::maps::NameSet;
 use crate::span::Span;
 use crate::syntax::{Lexer, Token, TokenKind, unexpected};
 use crate::tree::Grammar;
+use crate::{Error, ErrorKind};
+
+pub struct File {
+    /// With no byte-order mark, and `\n` for each line break.
+    pub text: Arc<str>,
+    pub outlines: Vec<Outline>,
+}
+
+impl File {
+    pub fn read(grammar: &Grammar, text: &str) -> Result<Self, Error> {
+        grammar.check_length(text)?;
+        let text: Arc<str> =
+            text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n").into();
+        let outlines = read(&text, grammar).map_err(|error| error.in_text(Arc::clone(&text)))?;
+        let (file, mut seen) = (Self { text, outlines }, NameSet::default());
+        match file
+            .outlines
+            .iter()
+            .find(|outline| !seen.insert(grammar.dialect.key(file.name(outline))))
+        {
+            Some(outline) => Err(file.duplicate(outline)),
+            None => Ok(file),
+        }
+    }
+
+    pub fn name(&self, outline: &Outline) -> &str {
+        &self.text[outline.name.range()]
+    }
+
+    /// The body as it stands in the file, with its comments.
+    pub fn commented_body(&self, outline: &Outline) -> &str {
+        &self.text[outline.body_start as usize..outline.body_end as usize]
+    }
+
+    pub fn duplicate(&self, outline: &Outline) -> Error {
+        let error = Error::new(ErrorKind::DuplicateDefinition { name: self.name(outline).into() });
+        error.at(outline.name).in_text(Arc::clone(&self.text))
+    }
+}
 
 pub struct Outline {
     pub name: Span,
@@ -18,6 +58,8 @@ pub struct Outline {
     /// With spaces for its comments, so that every dialect can read it.
     pub body: String,
     pub body_start: u32,
+    /// Where its `;` stands, after any comment.
+    body_end: u32,
 }
 
 struct Reader<'a> {
@@ -29,7 +71,7 @@ struct Reader<'a> {
 }
 
 /// `file = { name [ "(" parameters ")" ] "=" formula ";" }`, where the last `;` is optional.
-pub fn read(text: &str, grammar: &Grammar) -> Result<Vec<Outline>, Error> {
+fn read(text: &str, grammar: &Grammar) -> Result<Vec<Outline>, Error> {
     let mut lexer = Lexer::new(text, grammar.dialect).with_comments();
     let token = lexer.next_token()?;
     let mut reader = Reader { text, grammar, lexer, token, previous_end: 0 };
@@ -83,7 +125,8 @@ impl Reader<'_> {
             return Err(self.expected("a formula"));
         }
         let body_start = self.token.span.start;
-        Ok(Outline { name, doc, parameters, body: self.body()?, body_start })
+        let body = self.body()?;
+        Ok(Outline { name, doc, parameters, body, body_start, body_end: self.token.span.start })
     }
 
     /// `parameters = { name [ ":" type ] "," }`, where the last `,` is optional.
@@ -132,8 +175,12 @@ impl Reader<'_> {
                 }
                 TokenKind::Symbol(Symbol::Semicolon) if depth == 0 => open_lets -= 1,
                 TokenKind::Symbol(Symbol::Let) if depth == 0 => open_lets += 1,
-                TokenKind::Symbol(Symbol::OpenRound | Symbol::OpenSquare) => depth += 1,
-                TokenKind::Symbol(Symbol::CloseRound | Symbol::CloseSquare) => {
+                TokenKind::Symbol(Symbol::OpenRound | Symbol::OpenSquare | Symbol::OpenCurly) => {
+                    depth += 1
+                }
+                TokenKind::Symbol(
+                    Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly,
+                ) => {
                     depth = depth.saturating_sub(1);
                 }
                 _ => {}

@@ -32,3 +32,16 @@ pub fn evaluate_assigning(
     let mut machine = values::Machine::new(tree, scope);
     (machine.run(), machine.into_assignments())
 }
+
+/// Evaluates on a budget that several evaluations share.
+pub fn evaluate_within(
+    tree: &Tree,
+    scope: &dyn Scope,
+    budget: &mut crate::math::Budget,
+) -> Result<Value, Error> {
+    let mut machine = values::Machine::new(tree, scope);
+    core::mem::swap(&mut machine.evaluation.budget, budget);
+    let result = machine.run();
+    core::mem::swap(&mut machine.evaluation.budget, budget);
+    result
+}

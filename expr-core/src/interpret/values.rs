@@ -27,7 +27,7 @@ enum Slot {
 pub struct Machine<'a> {
     tree: &'a Tree,
     lookup: Lookup<'a>,
-    evaluation: Evaluation,
+    pub evaluation: Evaluation,
     stack: Vec<Value>,
     /// The names, then the locals.
     slots: Vec<Slot>,

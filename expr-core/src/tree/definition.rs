@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use super::{Parameter, Tree};
 use crate::span::Span;
-use crate::{Error, Value};
+use crate::{Error, Value, Warning};
 
 #[derive(Debug)]
 pub struct Definition {
@@ -22,6 +22,8 @@ pub struct Definition {
     pub tree: Tree,
     /// For each name of the tree, the parameter that it is.
     pub bindings: Vec<Option<u32>>,
+    /// They point into the file.
+    pub warnings: Vec<Warning>,
     /// Where the body starts in the file.
     pub(crate) body_start: u32,
     pub(crate) file_text: Arc<str>,

@@ -2,12 +2,13 @@
 
 use alloc::string::String;
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 
 use super::Definition;
-use crate::Value;
 use crate::host::Host;
 use crate::maps::NameMap;
 use crate::text::fold_case;
+use crate::{Value, Warning};
 
 #[derive(Clone, Debug)]
 pub enum FunctionBinding {
@@ -27,6 +28,8 @@ pub struct Registry {
     pub functions: Bindings<FunctionBinding>,
     /// The constants of formula files that load, but are an error where they are used.
     pub deferred: Bindings<Arc<Definition>>,
+    /// Those of all formula files, in order.
+    pub warnings: Vec<Warning>,
 }
 
 /// Names that can be found by their exact spelling or in any case.
@@ -47,6 +50,11 @@ impl<T> Bindings<T> {
     pub fn insert(&mut self, name: &str, binding: T) {
         self.exact.insert(name.into(), binding);
         self.folded.insert(fold_case(name), name.into());
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.exact.is_empty()
     }
 
     /// The exact spelling, or with `any_case` another one.

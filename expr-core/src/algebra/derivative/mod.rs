@@ -85,7 +85,9 @@ pub fn expand_derivatives(tree: &mut Tree) -> Result<(), Error> {
     if let Some(node) = nodes.get(tree.limits.get(crate::Limit::Nodes)) {
         return Err(Error::limit(crate::Limit::Nodes, &tree.limits).at(node.span));
     }
+    let work = reader.terms.count().max(reader.visits / 4);
     let mut expanded = reader.terms.tree;
+    expanded.work = expanded.work.max(work).max(nodes.len());
     let before = core::mem::replace(&mut expanded.nodes, nodes);
     expanded.written.get_or_insert(before);
     *tree = expanded;
