@@ -417,6 +417,7 @@ fn fasteval_has_its_own_levels_suffixes_and_functions() {
         ("round(5, 13)", "15"),
         ("0 || 7", "7"),
         ("3 && 4", "4"),
+        ("(log(-1) || 2) + (nan && 3) + (nan != 1) + (nan == 1)", "5"),
         ("0.1 + 0.2 == 0.3", "1"),
         ("sign(0) + int(-2.7)", "-1"),
     ];

@@ -23,7 +23,8 @@ fn the_page_of_built_ins_has_exactly_the_names_of_the_table() {
 
 #[test]
 fn each_example_of_a_built_in_gives_what_it_says() {
-    for cells in built_in_rows() {
+    let is_built = |cells: &Vec<&str>| cfg!(feature = "regex") || cells[0] != "matches";
+    for cells in built_in_rows().filter(is_built) {
         assert_eq!(expr::eval(cells[2]).unwrap().to_string(), cells[3], "{}", cells[2]);
     }
 }
@@ -41,6 +42,21 @@ fn every_page_is_in_the_readme_and_among_the_doctests() {
         if Path::new(&page).extension().is_some_and(|extension| extension == "md") {
             assert!(include_str!("../README.md").contains(&page), "{page}");
             assert!(include_str!("../src/lib.rs").contains(&page), "{page}");
+        }
+    }
+}
+
+#[test]
+fn the_names_marked_as_yielding_are_those_that_yield() {
+    let parser = Parser::default();
+    let functions: BTreeSet<_> = parser.functions().collect();
+    let late = Parser::new(expr::Dialect::STANDARD.late_functions(true));
+    for cells in built_in_rows() {
+        for name in cells[0].split("` `").filter(|name| functions.contains(name)) {
+            // Only a late call goes unchecked, and nothing is folded over no arguments.
+            let is_late =
+                late.parse(&format!("{name}()")).is_ok_and(|call| call.eval(&()).is_err());
+            assert_eq!(is_late, cells[1].starts_with('†'), "{name}");
         }
     }
 }

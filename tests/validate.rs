@@ -64,6 +64,7 @@ fn types_are_followed_through_records_and_lambdas() {
         ("map(split('a b', ' '), s => len(s))[0]", Type::Int),
         ("find(['a'], s => s == 'a') ?? ''", Type::String),
         ("fold(['a'], '', (all, s) => all + s)", Type::String),
+        ("is_nan(fold([1], null, (m, x) => m == null ? x : max(m, x)))", Type::Bool),
         ("sort(['b', 'a'], s => len(s))[0]", Type::String),
     ];
     for (text, expected) in cases {

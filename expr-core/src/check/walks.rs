@@ -2,10 +2,10 @@
 
 use super::data::{expect, sortable};
 use super::{Checker, Shape, shape};
-use crate::Error;
 use crate::ops::{Mismatch, Op};
 use crate::tree::Kind;
 use crate::types::Types;
+use crate::{Error, Type};
 
 /// A `fold` whose lambda is being checked.
 pub(super) struct Fold {
@@ -44,7 +44,11 @@ impl Checker<'_> {
         let (assumed, given) =
             (self.typed.locals[first_local as usize], self.stack[self.stack.len() - 1]);
         let mut either = self.typed.shapes.join(assumed, given);
-        if self.typed.shapes.covers(assumed, given) || assumed == Shape::UNKNOWN {
+        // A start of null, `[]` or `{}` is often guarded against, so an error that it causes may go.
+        let is_placeholder =
+            [Type::Empty, Type::List, Type::Record].iter().any(|&kind| assumed.types.has(kind));
+        let is_wrong = self.errors.len() > fold.errors && !is_placeholder;
+        if is_wrong || self.typed.shapes.covers(assumed, given) || assumed == Shape::UNKNOWN {
             return None;
         }
         // Folds within folds would be checked an exponential number of times.

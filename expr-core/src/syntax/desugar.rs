@@ -107,11 +107,16 @@ impl Desugarer<'_> {
             Kind::Apply { op: op @ (Op::AndOperand | Op::OrOperand), .. } => {
                 let local = self.new_locals(1);
                 let [first, second] = [children[0], children[1]].map(Task::Subtree);
-                let mut sides = [node(Kind::Local(local)), second];
-                sides.rotate_left(usize::from(op == Op::OrOperand));
-                tasks =
-                    vec![first, node(Kind::Local(local)), node(Kind::operator(Op::NearlyZero, 1))];
-                tasks.extend(sides);
+                tasks = vec![first, node(Kind::Local(local))];
+                // NaN is neither zero nor other than zero, so both operators pass over it.
+                if op == Op::AndOperand {
+                    tasks.push(node(Kind::operator(Op::NearlyZero, 1)));
+                } else {
+                    tasks.extend(
+                        [Kind::Float(0.0), Kind::operator(Op::NotNearlyEqual, 2)].map(node),
+                    );
+                }
+                tasks.extend([node(Kind::Local(local)), second]);
                 tasks.extend([Kind::operator(Op::If, 3), Kind::Let(local)].map(node));
             }
             Kind::Apply { op: Op::Define, .. } => {

@@ -10,7 +10,7 @@ use super::Real;
 ///
 /// A row is `Op = function(parameters) { let name = term; term }`, with `pub` before it if users
 /// may call the function, and then any columns of the operation table.
-/// A term is a name, a number, a call, or `+ - * / >=` on two terms. Write
+/// A term is a name, a number, a call, or `+ - * / > >=` on two terms. Write
 /// brackets around an operation that is an operand, and around a call that is one of an operator.
 macro_rules! with_formulas {
     ($then:ident! { $($rest:tt)* }) => { $then! {
@@ -44,8 +44,8 @@ macro_rules! with_formulas {
                 .derivative(FLAT).standard("float(abs(a) <= 1.7763568394002505e-15)");
             NearlyEqual = nearly_equal(a, b) { nearly_zero((a - b)) }.portable().finite()
                 .derivative(FLAT).standard("float(abs(a - b) <= 1.7763568394002505e-15)");
-            NotNearlyEqual = not_nearly_equal(a, b) { 1 - (nearly_equal(a, b)) }.portable().finite()
-                .derivative(FLAT).standard("float(!(abs(a - b) <= 1.7763568394002505e-15))");
+            NotNearlyEqual = not_nearly_equal(a, b) { (abs((a - b))) > 1.776_356_839_400_250_5e-15 }.portable().finite()
+                .derivative(FLAT).standard("float(abs(a - b) > 1.7763568394002505e-15)");
             RoundToMultiple = round_to_multiple(unit, x) { (round((x / unit))) * unit }.portable()
                 .derivative(&["round(b / a) * da"]).standard("round(b / a) * a");
             LogBaseFirst = log_base_first(base, x) { log(x, base) }.standard("log(b, a)");
@@ -72,6 +72,7 @@ macro_rules! term {
     ($write:ident $a:tt - $b:tt) => { term!($write subtract($a, $b)) };
     ($write:ident $a:tt * $b:tt) => { term!($write multiply($a, $b)) };
     ($write:ident $a:tt / $b:tt) => { term!($write divide($a, $b)) };
+    ($write:ident $a:tt > $b:tt) => { $write!(test greater term!($write $a), term!($write $b)) };
     ($write:ident $a:tt >= $b:tt) => { $write!(test greater_or_equal term!($write $a), term!($write $b)) };
     ($write:ident $function:ident($($first:tt $(($($inner:tt)*))?),*)) => {
         $write!(call $function $(term!($write $first $(($($inner)*))?)),*)
