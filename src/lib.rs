@@ -1,5 +1,6 @@
 //! Formulas in Rust: inlined at compile time by a macro, or parsed and compiled at run time, with
 //! the same results to the bit.
+#![cfg_attr(feature = "macros", doc = "The [manual] has the language and all the rest.")]
 //!
 //! # At compile time
 //!
@@ -43,6 +44,17 @@
 //! # Ok::<(), expr::Error>(())
 //! ```
 //!
+//! A `Rule` is checked against a struct when it is made, and then reads the fields in place.
+//!
+//! ```
+//! #[derive(expr::Fields)]
+//! struct Order { total: f64, coupon: Option<String> }
+//!
+//! let rule: expr::Rule<Order, bool> = "total >= 50 && (coupon ?? '') != 'STAFF'".parse()?;
+//! assert!(rule.eval(&Order { total: 80.0, coupon: None })?);
+//! # Ok::<(), expr::Error>(())
+//! ```
+//!
 //! A `Parser` chooses a `Dialect`, and adds the application's constants and functions.
 //!
 //! ```
@@ -65,9 +77,9 @@
 //!
 //! # Features
 //!
-//! `std`, `macros` and `runtime` are on by default, and `serde`, `rayon` and `jit` on request.
-//! Without `std`, turn on `libm`; the macros then need no allocator for numbers, and `alloc` gives
-//! them strings. The manual, in the `docs` folder of the package, describes the language.
+//! `std`, `macros` and `runtime` are on by default, and `json`, `serde`, `regex`, `rayon` and `jit`
+//! on request. Without `std`, turn on `libm`; the macros then need no allocator for numbers, and
+//! `alloc` gives them strings.
 
 #![no_std]
 
@@ -93,27 +105,35 @@ pub use {
     expr_runtime::*,
 };
 
-/// Runs the Rust snippets of the manual as tests.
-#[cfg(doctest)]
-mod manual {
+/// The manual, a page to a module. Start with the [language](manual::language), and then the
+/// [macros](manual::macros), the [runtime](manual::runtime) or [rules](manual::rules).
+#[cfg(all(any(doc, doctest), feature = "macros"))]
+pub mod manual {
+    /// The Rust snippets run as tests, from the pages as they are written.
     macro_rules! pages {
-        ($($name:ident $path:literal)*) => { $(#[doc = include_str!($path)] mod $name {})* };
+        ($($name:ident $path:tt)*) => { $(
+            #[cfg_attr(doctest, doc = include_str!(concat!("../", $path)))]
+            #[cfg_attr(not(doctest), doc = expr_macros::manual_page!($path))]
+            pub mod $name {}
+        )* };
     }
 
+    #[cfg(doctest)]
+    pages! { readme "README.md" }
+
     pages! {
-        readme "../README.md"
-        algebra "../docs/algebra.md"
-        architecture "../docs/architecture.md"
-        batch "../docs/batch.md"
-        built_ins "../docs/built-ins.md"
-        calculator "../docs/calculator.md"
-        language "../docs/language.md"
-        macros "../docs/macros.md"
-        migrating "../docs/migrating.md"
-        performance "../docs/performance.md"
-        rules "../docs/rules.md"
-        runtime "../docs/runtime.md"
-        storing "../docs/storing.md"
-        systems "../docs/systems.md"
+        algebra "docs/algebra.md"
+        architecture "docs/architecture.md"
+        batch "docs/batch.md"
+        built_ins "docs/built-ins.md"
+        calculator "docs/calculator.md"
+        language "docs/language.md"
+        macros "docs/macros.md"
+        migrating "docs/migrating.md"
+        performance "docs/performance.md"
+        rules "docs/rules.md"
+        runtime "docs/runtime.md"
+        storing "docs/storing.md"
+        systems "docs/systems.md"
     }
 }

@@ -18,6 +18,7 @@ mod emit;
 mod expand;
 mod floats;
 mod include;
+mod manual;
 mod signature;
 
 use proc_macro::TokenStream;
@@ -50,4 +51,11 @@ pub fn include_formulas(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(Fields, attributes(expr))]
 pub fn fields(input: TokenStream) -> TokenStream {
     derive::fields(input.into()).into()
+}
+
+/// A page of `expr::manual`.
+#[doc(hidden)]
+#[proc_macro]
+pub fn manual_page(input: TokenStream) -> TokenStream {
+    manual::page(input.into()).into()
 }
