@@ -6,8 +6,9 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use crate::dialect::Rules;
-use crate::ops::{Evaluation, Failure, Mismatch, Word};
+use crate::ops::{Evaluation, Failure, Mismatch, Word, shallow_bytes};
 use crate::types::{Arity, Types};
+use crate::value::View;
 use crate::{Dialect, Error, ErrorKind, FaultKind, HostError, Limits, Type, Value, math};
 
 #[derive(Debug)]
@@ -31,7 +32,7 @@ pub struct Signature {
 
 /// A closure behind its two calling conventions. Arguments already have their parameters' types.
 pub trait Callable: Send + Sync {
-    fn call(&self, arguments: &[Value]) -> Result<Value, HostFailure>;
+    fn call(&self, arguments: &[View<'_>]) -> Result<Value, HostFailure>;
 
     /// For a signature that [takes words](Signature::takes_words). Nothing is boxed or allocated.
     fn call_words(&self, arguments: &[Word]) -> Result<Word, HostFailure>;
@@ -61,21 +62,57 @@ impl Host {
             )))
             .into());
         }
-        let mut arguments = arguments.to_vec();
+        let mut arguments: Vec<_> = arguments.iter().map(Value::view).collect();
         let limits = Limits::new();
-        let converted = self.signature.convert(
-            &mut arguments,
-            0,
-            &mut Evaluation::new(Dialect::STANDARD.rules(), &limits),
-        );
-        converted.map_err(|failure| match failure {
+        let outcome =
+            self.call(&mut arguments, &mut Evaluation::new(Dialect::STANDARD.rules(), &limits));
+        let outcome = outcome.map_err(|failure| match failure {
             Failure::Fault(kind) => Rejected(Error::fault(kind, &limits)),
             Failure::Mismatch(mismatch) => Rejected(mismatch.to_error()),
         })?;
-        self.body.call(&arguments).map_err(|failure| match failure {
+        outcome.map_err(|failure| match failure {
             HostFailure::Returned(source) => source,
             HostFailure::Fault(_) => Rejected(self.error(failure)).into(),
         })
+    }
+
+    /// Gives the arguments the types of their parameters, or fails. Then it calls the function,
+    /// which may fail too.
+    pub fn call(
+        &self,
+        arguments: &mut [View<'_>],
+        evaluation: &mut Evaluation,
+    ) -> Result<Result<Value, HostFailure>, Failure> {
+        if let [list] = *arguments
+            && let Some(count) = list.item_count().filter(|_| self.signature.spreads_a_list())
+        {
+            evaluation.read_items(&list, count)?;
+            let mut items: Vec<_> = list.items().collect();
+            self.signature.convert(&mut items, evaluation).map_err(|failure| match failure {
+                Failure::Mismatch(mismatch) => Mismatch { operand: 0, ..mismatch }.into(),
+                Failure::Fault(_) => failure,
+            })?;
+            return Ok(self.body.call(&items));
+        }
+        self.signature.convert(arguments, evaluation)?;
+        let is_nested =
+            |argument: &View<'_>| matches!(argument.type_of(), Type::List | Type::Record);
+        let values = if arguments.iter().any(is_nested) {
+            // The function takes these as values, and copying them is subject to the limits.
+            arguments
+                .iter()
+                .map(|&argument| evaluation.copy(argument))
+                .collect::<Result<Vec<_>, _>>()?
+        } else {
+            Vec::new()
+        };
+        arguments
+            .iter()
+            .try_for_each(|argument| evaluation.budget.scan(shallow_bytes(argument)))?;
+        if values.is_empty() {
+            return Ok(self.body.call(arguments));
+        }
+        Ok(self.body.call(&values.iter().map(Value::view).collect::<Vec<_>>()))
     }
 
     /// The error, still without its span and text.
@@ -119,33 +156,15 @@ impl Signature {
         if accepted.has(found) { Ok(()) } else { Err(Mismatch { operand, expected, found }) }
     }
 
-    /// Gives the arguments, which are `values[first..]`, the types of their parameters.
-    pub fn convert(
-        &self,
-        values: &mut Vec<Value>,
-        first: usize,
-        evaluation: &mut Evaluation,
-    ) -> Result<(), Failure> {
-        let mut is_spread = false;
-        if let [Value::List(items)] = &values[first..]
-            && self.spreads_a_list()
-        {
-            let items = items.clone();
-            values.splice(first.., items.iter().cloned());
-            is_spread = true;
-        }
-        for (position, argument) in values[first..].iter_mut().enumerate() {
-            let blamed =
-                |mismatch| Mismatch { operand: if is_spread { 0 } else { position }, ..mismatch };
-            self.check(position, argument.type_of(), evaluation.rules).map_err(blamed)?;
-            evaluation.scan_shallowly(argument)?;
-            let number = argument.coerce_to_float().unwrap_or(f64::NAN);
+    fn convert(&self, arguments: &mut [View<'_>], evaluation: &Evaluation) -> Result<(), Failure> {
+        for (position, argument) in arguments.iter_mut().enumerate() {
+            self.check(position, argument.type_of(), evaluation.rules)?;
             *argument = match (self.parameter(position), &*argument) {
-                (Type::Float, _) => Value::Float(number),
-                (Type::Int, Value::Float(_) | Value::Bool(_)) => {
-                    Value::Int(math::exact_int(number)?)
+                (Type::Float, _) => View::Float(argument.to_number()),
+                (Type::Int, View::Float(_) | View::Bool(_)) => {
+                    View::Int(math::exact_int(argument.to_number())?)
                 }
-                (Type::Bool, _) => Value::Bool(evaluation.truth(argument)?),
+                (Type::Bool, _) => View::Bool(evaluation.holds(argument)?),
                 _ => continue,
             };
         }

@@ -1,5 +1,6 @@
 //! A parsed formula.
 
+use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
@@ -8,9 +9,11 @@ use core::str::FromStr;
 
 use expr_core::check::{Input, Inputs, check};
 use expr_core::dialect::Switch;
-use expr_core::interpret;
+use expr_core::interpret::Program;
+use expr_core::math::Budget;
 use expr_core::tree::{Callee, CaseMatcher, Kind, Tree};
 use expr_core::{Dialect, Error, Scope, Type, Value};
+use once_cell::race::OnceBox;
 
 use crate::{Context, Errors, Formula, Result};
 
@@ -19,17 +22,33 @@ use crate::{Context, Errors, Formula, Result};
 /// It is cheap to clone, and can be shared between threads. For numbers alone,
 /// [`compile`](Self::compile) gives a much faster [`Formula`].
 #[derive(Clone)]
-pub struct Expression(Arc<Tree>);
+pub struct Expression(Arc<Shared>);
+
+struct Shared {
+    tree: Tree,
+    /// Made by the first evaluation, so that parsing does not pay for it.
+    program: OnceBox<Program>,
+}
 
 impl Expression {
     #[inline]
     pub(crate) fn new(tree: Tree) -> Self {
-        Self(Arc::new(tree))
+        Self(Arc::new(Shared { tree, program: OnceBox::new() }))
     }
 
     #[inline]
     pub(crate) fn tree(&self) -> &Tree {
-        &self.0
+        &self.0.tree
+    }
+
+    #[inline]
+    pub(crate) fn program(&self) -> &Program {
+        self.0.program.get().unwrap_or_else(|| self.first_program())
+    }
+
+    #[cold]
+    fn first_program(&self) -> &Program {
+        self.0.program.get_or_init(|| Box::new(Program::new(self.tree())))
     }
 
     /// Evaluates the formula. An assignment lasts only for this evaluation.
@@ -39,7 +58,7 @@ impl Expression {
     /// An unknown name, a wrong type, a fault or a limit, in the branches that run.
     #[inline]
     pub fn eval(&self, scope: &(impl Scope + ?Sized)) -> Result<Value> {
-        interpret::evaluate(self.tree(), scope)
+        self.program().run(self.tree(), &scope)
     }
 
     /// Evaluates the formula, and keeps its assignments in `context`.
@@ -49,7 +68,8 @@ impl Expression {
     /// As [`eval`](Self::eval). The assignments made before the error are kept.
     pub fn eval_mut(&self, context: &mut Context) -> Result<Value> {
         let tree = self.tree();
-        let (result, assignments) = interpret::evaluate_assigning(tree, context);
+        let (mut budget, mut assignments) = (Budget::new(&tree.limits), Vec::new());
+        let result = self.program().run_within(tree, context, &mut budget, &mut assignments);
         let before = (tree.dialect.is_on(Switch::IgnoreCase) && !assignments.is_empty())
             .then(|| context.clone());
         let mut matcher = before.as_ref().map(|before| CaseMatcher::new(before.names()));

@@ -10,15 +10,16 @@ use core::marker::PhantomData;
 use expr_core::host::{Callable, Host, HostFailure, Signature};
 use expr_core::math::bool_to_float;
 use expr_core::ops::{Word, int_to_word, word_to_int};
-use expr_core::{Error, ErrorKind, FaultKind, HostError, Type, Value};
+use expr_core::value::View;
+use expr_core::{Error, ErrorKind, FaultKind, HostError, Record, Type, Value};
 
 /// A closure or function that a formula can call. It must be `Send + Sync + 'static`.
 ///
 /// | | Types |
 /// |---|---|
-/// | Up to 12 parameters | `f64`, `f32`, any integer type up to 64 bits, `bool`, `&str`, `String`, `Value`, `&Value`, and for a list a `Vec` of `f64`, `i64`, `bool`, `String` or `Value` |
+/// | Up to 12 parameters | `f64`, `f32`, any integer type up to 64 bits, `bool`, `&str`, `String`, `Record`, `Value`, `&Value`, and for a list a `Vec` of `f64`, `i64`, `bool`, `String` or `Value` |
 /// | Any number of arguments | one parameter, `&[f64]` (which also takes one list) or `&[Value]` |
-/// | The result | a number, `bool`, `String`, `&'static str`, `Value`, a `Vec` of those, or `()`; or a `Result` of one, with a string or any error type that is `Send + Sync` |
+/// | The result | a number, `bool`, `String`, `&'static str`, `Record`, `Value`, a `Vec` or an `Option` of those, or `()`; or a `Result` of one, with a string or any error type that is `Send + Sync` |
 ///
 /// An integer parameter takes any whole number in its range, and faults on others. A `Formula`
 /// calls a function of numbers and bools directly, with no boxing.
@@ -58,7 +59,8 @@ pub trait Parameter {
     const TYPE: Type;
     type Borrowed<'a>;
 
-    fn from_value(value: &Value) -> Outcome<Self::Borrowed<'_>>;
+    /// `spare` is room for a value that the parameter borrows.
+    fn from_view<'a>(view: &'a View<'_>, spare: &'a mut Value) -> Outcome<Self::Borrowed<'a>>;
 
     fn from_word<'a>(_: Word) -> Outcome<Self::Borrowed<'a>> {
         unreachable!("only numbers and bools travel as words")
@@ -88,13 +90,14 @@ macro_rules! parameters {
     (@one $value_type:ident, $rust:ty, { $($conversions:tt)* }) => {
         parameters!(@one $value_type, $rust, $rust, { $($conversions)* });
     };
-    (@one $value_type:ident, $rust:ty, $borrowed:ty, { |$value:ident| $from_value:expr $(, |$word:ident| $from_word:expr)? }) => {
+    (@one $value_type:ident, $rust:ty, $borrowed:ty, { |$view:ident, $spare:pat_param| $from_view:expr $(, |$word:ident| $from_word:expr)? }) => {
         impl Parameter for $rust {
             const TYPE: Type = Type::$value_type;
             type Borrowed<'a> = $borrowed;
 
-            fn from_value($value: &Value) -> Outcome<Self::Borrowed<'_>> {
-                $from_value
+            #[inline]
+            fn from_view<'a>($view: &'a View<'_>, $spare: &'a mut Value) -> Outcome<Self::Borrowed<'a>> {
+                $from_view
             }
 
             $(#[inline] fn from_word<'a>($word: Word) -> Outcome<Self::Borrowed<'a>> { $from_word })?
@@ -102,27 +105,35 @@ macro_rules! parameters {
     };
 }
 
+fn to_value(view: &View<'_>) -> Value {
+    view.to_shared().unwrap_or_else(|| view.to_value())
+}
+
 /// For an argument of the right type, which can fail only by its range or by its items.
-fn narrow<'a, T: TryFrom<&'a Value, Error = Error>>(value: &'a Value) -> Outcome<T> {
-    T::try_from(value).map_err(|error| match error.kind() {
+fn narrow<T: TryFrom<Value, Error = Error>>(view: &View<'_>) -> Outcome<T> {
+    T::try_from(to_value(view)).map_err(|error| match error.kind() {
         ErrorKind::Fault(kind) => HostFailure::Fault(*kind),
         _ => HostFailure::Returned(error.into()),
     })
 }
 
 parameters! {
-    Float: f64 = { |value| narrow(value), |word| Ok(word) }
-    Float: f32 = { |value| narrow(value), |word| Ok(word as f32) }
-    Int: i64 = { |value| narrow(value), |word| Ok(word_to_int(word)) }
+    Float: f64 = { |view, _| Ok(view.to_number()), |word| Ok(word) }
+    Float: f32 = { |view, _| narrow(view), |word| Ok(word as f32) }
+    Int: i64 = { |view, _| narrow(view), |word| Ok(word_to_int(word)) }
     Int: i8, i16, i32, isize, u8, u16, u32, u64, usize = {
-        |value| narrow(value), |word| word_to_int(word).try_into().map_err(|_| OUT_OF_RANGE)
+        |view, _| narrow(view), |word| word_to_int(word).try_into().map_err(|_| OUT_OF_RANGE)
     }
-    Bool: bool = { |value| narrow(value), |word| Ok(word != 0.0) }
-    String: String = { |value| narrow(value) }
-    String: &str as &'a str = { |value| Ok(value.as_str().unwrap_or_default()) }
-    List: Vec<f64>, Vec<i64>, Vec<bool>, Vec<String>, Vec<Value> = { |value| narrow(value) }
-    Any: Value = { |value| Ok(value.clone()) }
-    Any: &Value as &'a Value = { |value| Ok(value) }
+    Bool: bool = { |view, _| narrow(view), |word| Ok(word != 0.0) }
+    String: String = { |view, _| Ok(view.as_str().unwrap_or_default().into()) }
+    String: &str as &'a str = { |view, _| Ok(view.as_str().unwrap_or_default()) }
+    List: Vec<f64>, Vec<i64>, Vec<bool>, Vec<String>, Vec<Value> = { |view, _| narrow(view) }
+    Any: Value = { |view, _| Ok(to_value(view)) }
+    Record: Record = { |view, _| narrow(view) }
+    Any: &Value as &'a Value = { |view, spare| {
+        *spare = to_value(view);
+        Ok(spare)
+    } }
 }
 
 macro_rules! results {
@@ -155,6 +166,7 @@ results! {
     Int: i8, i16, i32, i64, isize, u8, u16, u32, u64, usize = fit;
     Float: f32, f64 = widen;
     String: String, &'static str = widen;
+    Record: Record = widen;
     Any: Value = widen;
 }
 
@@ -163,6 +175,15 @@ impl<T: Returned> Returned for Vec<T> {
 
     fn into_value(self) -> Outcome<Value> {
         self.into_iter().map(T::into_value).collect()
+    }
+}
+
+/// `None` is null.
+impl<T: Returned> Returned for Option<T> {
+    const TYPE: Type = Type::Any;
+
+    fn into_value(self) -> Outcome<Value> {
+        self.map_or(Ok(Value::Empty), T::into_value)
     }
 }
 
@@ -199,8 +220,12 @@ macro_rules! fixed_arities {
         where
             F: for<'a> Fn($($parameter::Borrowed<'a>),*) -> R + Send + Sync,
         {
-            fn call(&self, arguments: &[Value]) -> Outcome<Value> {
-                self.0($($parameter::from_value(&arguments[$index])?),*).into_value()
+            fn call(&self, arguments: &[View<'_>]) -> Outcome<Value> {
+                $(
+                    #[allow(non_snake_case, reason = "each is named after its type")]
+                    let mut $parameter = Value::Empty;
+                )*
+                self.0($($parameter::from_view(&arguments[$index], &mut $parameter)?),*).into_value()
             }
 
             fn call_words(&self, arguments: &[Word]) -> Outcome<Word> {
@@ -244,8 +269,14 @@ where
 }
 
 impl<F: Fn(&[f64]) -> R + Send + Sync, R: Returned> Callable for Closure<F, Variadic<f64, R>> {
-    fn call(&self, arguments: &[Value]) -> Outcome<Value> {
-        self.0(&arguments.iter().map(narrow).collect::<Outcome<Vec<f64>>>()?).into_value()
+    fn call(&self, arguments: &[View<'_>]) -> Outcome<Value> {
+        let (mut few, mut many) = ([0.0; 16], Vec::new());
+        let numbers = few.get_mut(..arguments.len()).unwrap_or_else(|| {
+            many.resize(arguments.len(), 0.0);
+            &mut many
+        });
+        numbers.iter_mut().zip(arguments).for_each(|(number, view)| *number = view.to_number());
+        self.0(numbers).into_value()
     }
 
     fn call_words(&self, arguments: &[Word]) -> Outcome<Word> {
@@ -254,8 +285,8 @@ impl<F: Fn(&[f64]) -> R + Send + Sync, R: Returned> Callable for Closure<F, Vari
 }
 
 impl<F: Fn(&[Value]) -> R + Send + Sync, R: Returned> Callable for Closure<F, Variadic<Value, R>> {
-    fn call(&self, arguments: &[Value]) -> Outcome<Value> {
-        self.0(arguments).into_value()
+    fn call(&self, arguments: &[View<'_>]) -> Outcome<Value> {
+        self.0(&arguments.iter().map(to_value).collect::<Vec<_>>()).into_value()
     }
 
     fn call_words(&self, _: &[Word]) -> Outcome<Word> {

@@ -24,10 +24,6 @@ pub(super) fn parse(grammar: &Grammar, source: &str) -> Result<Tree, Error> {
 #[inline]
 pub fn expand(tree: &mut Tree) -> Result<(), Error> {
     let has_deferred = tree.registry.as_ref().is_some_and(|registry| !registry.deferred.is_empty());
-    tree.is_plain_arithmetic = !has_deferred && crate::interpret::is_plain_arithmetic(tree);
-    if tree.is_plain_arithmetic {
-        return Ok(());
-    }
     if has_deferred || tree.callees.iter().any(|callee| matches!(callee, Callee::Defined(_))) {
         expand_definitions(tree)?;
     }

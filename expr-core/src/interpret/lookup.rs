@@ -1,5 +1,8 @@
 //! Finding a name in a scope.
 
+use alloc::vec::Vec;
+
+use super::paths::{dots, follow};
 use crate::dialect::Switch;
 use crate::tree::{CaseMatcher, Tree};
 use crate::{Error, HostError, Scope, Value};
@@ -23,9 +26,22 @@ impl<'a> Lookup<'a> {
         Self { scope, ignores_case: tree.dialect.is_on(Switch::IgnoreCase), matcher: None }
     }
 
-    /// The supplied variable: the exact spelling, else under `ignore_case` the one match.
-    #[inline]
+    /// The supplied variable, or for a dotted name the field of one.
     pub fn supplied(&mut self, name: &str) -> Result<Option<Value>, Error> {
+        if let Some(value) = self.whole(name)? {
+            return Ok(Some(value));
+        }
+        for length in dots(name).collect::<Vec<_>>().into_iter().rev() {
+            if let Some(start) = self.whole(&name[..length])? {
+                let mut place = start.view();
+                return Ok(follow(&mut place, name, length).ok().map(|()| place.to_value()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// The exact spelling, else under `ignore_case` the one match.
+    fn whole(&mut self, name: &str) -> Result<Option<Value>, Error> {
         self.scope.get(name).map_or_else(|| self.in_other_case(name), |value| Ok(Some(value)))
     }
 
@@ -43,7 +59,7 @@ impl<'a> Lookup<'a> {
         Ok(known.and_then(|known| self.scope.call(known, arguments)))
     }
 
-    pub fn in_other_case(&mut self, name: &str) -> Result<Option<Value>, Error> {
+    fn in_other_case(&mut self, name: &str) -> Result<Option<Value>, Error> {
         if !self.ignores_case {
             return Ok(None);
         }

@@ -1,47 +1,138 @@
-//! Evaluating a tree on values looked up by name.
+//! Evaluating a tree on values of any type, which are looked up by name and read in place.
 //!
-//! `floats` runs the formulas that are only float arithmetic. At the first sign of anything else
-//! it hands what it has looked up to `values`, which runs every formula.
+//! `compile` makes a [`Program`] of the tree in one pass, and `machine` runs it in one loop, over
+//! registers that hold [views](crate::value::View). `variables`, `walks` and `calls` are the
+//! machine's larger instructions. What an evaluation builds stays in its `arena` until it ends.
 
-mod floats;
+mod arena;
+mod calls;
+mod compile;
+mod instruction;
 mod lookup;
-mod values;
+mod machine;
+mod paths;
+mod variables;
+mod walks;
 
 use alloc::vec::Vec;
 
-pub use floats::is_plain_arithmetic;
+pub use arena::{Arena, Keeper};
+pub use instruction::Relation;
 pub use lookup::Lookup;
 
+use self::instruction::Instruction;
+use self::machine::Machine;
+use self::paths::Paths;
+use crate::check::Typed;
+use crate::math::Budget;
+use crate::ops::Rules;
 use crate::tree::Tree;
+use crate::value::{Asked, View};
 use crate::{Error, Scope, Value};
 
-#[inline]
+/// Evaluates a tree once.
 pub fn evaluate<S: Scope + ?Sized>(tree: &Tree, scope: &S) -> Result<Value, Error> {
-    if tree.is_plain_arithmetic {
-        floats::evaluate(tree, scope)
-    } else {
-        values::Machine::new(tree, &scope).run()
-    }
+    Program::new(tree).run(tree, &scope)
 }
 
-/// The result, and each name that was assigned before the evaluation ended with its last value.
-pub fn evaluate_assigning(
-    tree: &Tree,
-    scope: &dyn Scope,
-) -> (Result<Value, Error>, Vec<(u32, Value)>) {
-    let mut machine = values::Machine::new(tree, scope);
-    (machine.run(), machine.into_assignments())
-}
-
-/// Evaluates on a budget that several evaluations share.
+/// Evaluates a tree once, on what is left of `budget`.
 pub fn evaluate_within(
     tree: &Tree,
     scope: &dyn Scope,
-    budget: &mut crate::math::Budget,
+    budget: &mut Budget,
 ) -> Result<Value, Error> {
-    let mut machine = values::Machine::new(tree, scope);
-    core::mem::swap(&mut machine.evaluation.budget, budget);
-    let result = machine.run();
-    core::mem::swap(&mut machine.evaluation.budget, budget);
-    result
+    Program::new(tree).run_within(tree, scope, budget, &mut Vec::new())
+}
+
+/// The instructions for a tree. It is always run with the tree that it was made from.
+#[derive(Debug)]
+pub struct Program {
+    code: Vec<Instruction>,
+    paths: Paths,
+    /// One for each name, then one for each start of a dotted name, then those for operands.
+    registers: usize,
+    result: u32,
+    rules: Rules,
+    /// Whether the dialect coerces values or ignores case.
+    adapts_variables: bool,
+}
+
+impl Program {
+    pub fn new(tree: &Tree) -> Self {
+        compile::compile(tree, None)
+    }
+
+    /// Where no data shows a type, as in an empty sum, this program takes the declared one.
+    pub fn typed(tree: &Tree, typed: &Typed) -> Self {
+        compile::compile(tree, Some(typed))
+    }
+
+    pub fn run(&self, tree: &Tree, scope: &dyn Scope) -> Result<Value, Error> {
+        self.start(tree, scope, |machine, registers| machine.run(registers))
+    }
+
+    /// Runs with floats for variables. Each binding is a name of the tree and its place among the
+    /// `values`.
+    pub fn run_on_floats(
+        &self,
+        tree: &Tree,
+        bindings: &[(u32, u32)],
+        values: &[f64],
+    ) -> Result<Value, Error> {
+        self.start(tree, &(), |machine, registers| {
+            for &(name, position) in bindings {
+                registers[name as usize] = View::Float(values[position as usize]);
+            }
+            machine.run(registers)
+        })
+    }
+
+    /// Runs on what is left of `budget`. Each name that is assigned before the evaluation ends goes
+    /// to `assignments` with its last value.
+    pub fn run_within(
+        &self,
+        tree: &Tree,
+        scope: &dyn Scope,
+        budget: &mut Budget,
+        assignments: &mut Vec<(u32, Value)>,
+    ) -> Result<Value, Error> {
+        self.start(tree, scope, |machine, registers| {
+            core::mem::swap(budget, &mut machine.evaluation.budget);
+            machine.rare().is_assigned = alloc::vec![false; tree.names.len()];
+            let result = machine.run(registers);
+            let kept = machine.keep_assignments(registers, assignments);
+            core::mem::swap(budget, &mut machine.evaluation.budget);
+            result.and_then(|value| kept.map(|()| value))
+        })
+    }
+
+    /// Gives `work` a machine, and registers that are on the stack unless they are very many.
+    #[inline]
+    fn start<R>(
+        &self,
+        tree: &Tree,
+        scope: &dyn Scope,
+        work: impl for<'a> FnOnce(&mut Machine<'a>, &mut [View<'a>]) -> R,
+    ) -> R {
+        const UNASKED: View<'static> = View::Unset(Asked::Nothing);
+        const FEW: usize = 12;
+        const MANY: usize = 256;
+        let arena = Arena::default();
+        let mut machine = Machine::new(self, tree, scope, &arena);
+        let (mut few, mut some, mut many, mut more);
+        let registers: &mut [View<'_>] = if self.registers <= FEW {
+            few = [UNASKED; FEW];
+            &mut few
+        } else if self.registers <= 3 * FEW {
+            some = [UNASKED; 3 * FEW];
+            &mut some
+        } else if self.registers <= MANY {
+            many = [UNASKED; MANY];
+            &mut many
+        } else {
+            more = alloc::vec![UNASKED; self.registers];
+            &mut more
+        };
+        work(&mut machine, registers)
+    }
 }

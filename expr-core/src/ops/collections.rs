@@ -1,260 +1,249 @@
-//! The operations on strings and lists. Their operands already fit a signature of their row.
+//! The operations on strings, lists and records. Their operands already fit a signature of their
+//! row.
+
+#![allow(clippy::unnecessary_wraps, reason = "every general operation has one signature")]
 
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::{Evaluation, Failure, Mismatch, Op, resolve};
-use crate::math::{self, Budget, Checked};
+use super::{Evaluation, Failure, ITEM_BYTES, Mismatch, Output, search};
+use crate::math::{self, Budget, Checked, Pattern};
 use crate::types::Types;
-use crate::value::write_value;
-use crate::{FaultKind, Limit, Type, Value};
+use crate::value::{View, sorted_positions, write_value};
+use crate::{FaultKind, Record, Type, Value};
 
-type Outcome = Result<Value, Failure>;
-pub type General = fn(&[Value], &mut Evaluation) -> Outcome;
+type Outcome<'a> = Result<Output<'a>, Failure>;
+pub type General = for<'a> fn(&[View<'a>], &mut Evaluation) -> Outcome<'a>;
 
-const ITEM_BYTES: usize = size_of::<Value>();
-const TOO_DEEP: FaultKind = FaultKind::LimitExceeded(Limit::Nesting);
-
-fn items(value: &Value) -> &[Value] {
-    value.as_list().unwrap_or(core::slice::from_ref(value))
+/// The items of a list, or else the value itself.
+fn spread(view: View<'_>) -> impl Iterator<Item = View<'_>> {
+    view.items().chain(view.item_count().is_none().then_some(view))
 }
 
 /// A string operand, charged as scanned.
-fn text<'a>(value: &'a Value, budget: &mut Budget) -> Checked<&'a str> {
-    let text = value.as_str().unwrap_or_default();
+fn text<'a>(view: &'a View<'_>, budget: &mut Budget) -> Checked<&'a str> {
+    let text = view.as_str().unwrap_or_default();
     budget.scan(text.len()).map(|()| text)
 }
 
-fn position(value: &Value) -> Checked<i64> {
-    match *value {
-        Value::Int(n) => Ok(n),
-        _ => math::exact_position(value.coerce_to_float().unwrap_or(f64::NAN)),
-    }
+fn position(view: &View<'_>) -> Checked<i64> {
+    if let View::Int(n) = *view { Ok(n) } else { math::exact_position(view.to_number()) }
 }
 
-/// Charges for each item as if nothing in it were shared, and refuses too deep a list.
+fn member(view: View<'_>, evaluation: &mut Evaluation) -> Checked<Value> {
+    evaluation.budget.build(ITEM_BYTES)?;
+    evaluation.copy_part(view, 1)
+}
+
 fn build_list<'a>(
-    members: impl Iterator<Item = &'a Value>,
+    members: &mut dyn Iterator<Item = View<'_>>,
     evaluation: &mut Evaluation,
-) -> Outcome {
-    let (mut list, mut pending) = (Vec::new(), Vec::new());
-    for member in members {
-        pending.push((member, 1));
-        while let Some((value, depth)) = pending.pop() {
-            evaluation.budget.build(ITEM_BYTES + value.as_str().map_or(0, str::len))?;
-            if let Value::List(inner) = value {
-                if depth >= evaluation.nesting {
-                    return Err(TOO_DEEP.into());
-                }
-                pending.extend(inner.iter().map(|item| (item, depth + 1)));
-            }
-        }
-        list.push(member.clone());
+) -> Outcome<'a> {
+    let list: Checked<Vec<_>> = members.map(|view| member(view, evaluation)).collect();
+    Ok(Value::List(list?.into()).into())
+}
+
+pub fn list<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    build_list(&mut operands.iter().copied(), evaluation)
+}
+
+pub fn append<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    let operands = operands.iter().copied();
+    build_list(&mut operands.clone().take(1).flat_map(spread).chain(operands.skip(1)), evaluation)
+}
+
+pub fn flatten<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    build_list(&mut operands.iter().copied().flat_map(spread), evaluation)
+}
+
+/// The items of a list, side by side.
+fn gather<'a>(list: View<'a>, evaluation: &mut Evaluation) -> Checked<Vec<View<'a>>> {
+    let count = list.item_count().unwrap_or(0);
+    if let View::Range(..) = list {
+        evaluation.budget.step(count)?;
     }
-    Ok(Value::List(list.into()))
+    evaluation.budget.build(count.saturating_mul(ITEM_BYTES))?;
+    Ok(list.items().collect())
 }
 
-pub fn list(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    build_list(operands.iter(), evaluation)
+pub fn float_list<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    let mut items = gather(operands[0], evaluation)?;
+    for item in &mut items {
+        let mismatch = Mismatch { operand: 0, expected: Types::NUMBER, found: item.type_of() };
+        *item = View::Float(item.as_float().ok_or(mismatch)?);
+    }
+    let floats = items.iter().map(View::to_number);
+    Ok(floats.collect::<Value>().into())
 }
 
-pub fn append(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    build_list(operands.iter().take(1).flat_map(items).chain(operands.iter().skip(1)), evaluation)
+pub fn first<'a>(operands: &[View<'a>], _: &mut Evaluation) -> Outcome<'a> {
+    Ok(operands[0].into())
 }
 
-pub fn flatten(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    build_list(operands.iter().flat_map(items), evaluation)
+fn item_at<'a>(sequence: &View<'a>, index: i64, budget: &mut Budget) -> Outcome<'a> {
+    if sequence.type_of() == Type::List {
+        let item = usize::try_from(index).ok().and_then(|index| sequence.item(index));
+        return Ok(item.ok_or(FaultKind::IndexOutOfRange)?.into());
+    }
+    let text = text(sequence, budget)?;
+    Ok(math::text_at(budget, text, index)?.into())
 }
 
-pub fn float_list(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    let members = items(&operands[0]);
-    evaluation.budget.build(size_of_val(members))?;
-    let float = |item: &Value| {
-        item.as_float()
-            .ok_or(Mismatch { operand: 0, expected: Types::NUMBER, found: item.type_of() }.into())
-    };
-    members.iter().map(float).collect()
-}
-
-#[allow(clippy::unnecessary_wraps, reason = "every general operation has one signature")]
-pub fn first(operands: &[Value], _: &mut Evaluation) -> Outcome {
-    Ok(operands[0].clone())
-}
-
-fn item_at(sequence: &Value, index: i64, budget: &mut Budget) -> Outcome {
-    Ok(if let Value::List(list) = sequence {
-        list[math::int_bounded_index(index, math::slice_length(list))? as usize].clone()
-    } else {
-        let text = text(sequence, budget)?;
-        math::text_at(budget, text, index)?.into()
-    })
-}
-
-pub fn index(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
+pub fn index<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    if let View::Record(_) = operands[0] {
+        return field(operands, evaluation);
+    }
     item_at(&operands[0], position(&operands[1])?, &mut evaluation.budget)
 }
 
-pub fn truncating_index(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    let index = math::truncate_to_int(operands[1].coerce_to_float().unwrap_or(f64::NAN))?;
-    item_at(&operands[0], index, &mut evaluation.budget)
+pub fn truncating_index<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    item_at(&operands[0], math::truncate_to_int(operands[1].to_number())?, &mut evaluation.budget)
 }
 
-/// Values of types that cannot be compared are not equal.
-pub fn equal(a: &Value, b: &Value, evaluation: &mut Evaluation) -> Checked<bool> {
-    let rules = evaluation.rules;
-    let (mut next, mut pending) = (Some((a, b)), Vec::new());
-    while let Some((a, b)) = next {
-        evaluation.budget.scan(ITEM_BYTES)?;
-        let is_equal = match (a, b) {
-            (Value::List(a), Value::List(b)) => {
-                if a.len() == b.len() {
-                    evaluation.budget.scan(a.len())?;
-                    pending.extend(a.iter().zip(b.iter()));
-                }
-                a.len() == b.len()
-            }
-            (Value::String(a), Value::String(b)) => {
-                evaluation.budget.scan(a.len().min(b.len()))?;
-                math::text_equal(a, b)
-            }
-            _ => match (rules.coerce(a.clone()), rules.coerce(b.clone())) {
-                (a, b) if a.type_of() == b.type_of() => a == b,
-                (a, b) => {
-                    rules.comparable_with(a.type_of()).has(b.type_of())
-                        && a.coerce_to_float() == b.coerce_to_float()
-                }
-            },
-        };
-        if !is_equal {
-            return Ok(false);
+/// A missing key is out of range here. The interpreter, which knows its path, words it better.
+pub fn field<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    let key = text(&operands[1], &mut evaluation.budget)?;
+    let entry = if let View::Record(record) = operands[0] { record.entry(key) } else { None };
+    Ok(entry.ok_or(FaultKind::IndexOutOfRange)?.into())
+}
+
+pub fn record<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    let mut fields = Vec::with_capacity(operands.len() / 2);
+    for pair in operands.chunks_exact(2) {
+        if let Value::String(key) = member(pair[0], evaluation)? {
+            fields.push((key, member(pair[1], evaluation)?));
         }
-        next = pending.pop();
     }
-    Ok(true)
+    Ok(Value::Record(Record::new(fields)).into())
 }
 
-pub fn text_order(operands: &[Value], evaluation: &mut Evaluation) -> Checked<i64> {
-    let [a, b] = [&operands[0], &operands[1]].map(|operand| operand.as_str().unwrap_or_default());
-    evaluation.budget.scan(a.len().min(b.len()))?;
-    Ok(math::text_order(a, b))
+/// The list of one view for each entry of a record, in the order of their keys.
+fn by_key<'a>(
+    record: View<'a>,
+    choose: fn((&'a str, View<'a>)) -> View<'a>,
+    evaluation: &mut Evaluation,
+) -> Outcome<'a> {
+    let entries = if let View::Record(record) = record { record.entries() } else { Vec::new() };
+    evaluation.budget.build(entries.len() * ITEM_BYTES)?;
+    evaluation.budget.scan(entries.iter().map(|entry| entry.0.len()).sum())?;
+    let order = sorted_positions(entries.len(), &|a, b| entries[a].0.cmp(entries[b].0));
+    Ok(Output::List(order.into_iter().map(|position| choose(entries[position])).collect()))
 }
 
-/// Where the operand at `wanted` is in the other operand, or -1.
-fn find(operands: &[Value], wanted: usize, evaluation: &mut Evaluation) -> Result<i64, Failure> {
-    let (item, sequence) = (&operands[wanted], &operands[1 - wanted]);
-    let Value::List(list) = sequence else {
-        let budget = &mut evaluation.budget;
-        return Ok(math::text_position(text(sequence, budget)?, text(item, budget)?));
+pub fn keys<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    by_key(operands[0], |(key, _)| View::Text(key), evaluation)
+}
+
+pub fn values<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    by_key(operands[0], |(_, value)| value, evaluation)
+}
+
+pub fn range<'a>(operands: &[View<'a>], _: &mut Evaluation) -> Outcome<'a> {
+    let whole = |end: View<'_>| {
+        if let View::Int(n) = end { Ok(n) } else { math::exact_int(end.to_number()) }
     };
-    for (index, candidate) in list.iter().enumerate() {
-        if equal(item, candidate, evaluation)? {
-            return Ok(index as i64);
+    let (from, to) = (whole(operands[0])?, whole(operands[1])?);
+    Ok(View::Range(from, to.max(from).abs_diff(from)).into())
+}
+
+pub fn sort<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    let keys = gather(operands[0], evaluation)?;
+    search::sorted_by(operands[0], &keys, evaluation).map(Output::List)
+}
+
+pub fn split<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    let budget = &mut evaluation.budget;
+    let mut parts =
+        math::split(text(&operands[0], budget)?, text(&operands[1], budget)?)?.map(View::Text);
+    build_list(&mut parts, evaluation)
+}
+
+pub fn is_in<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    search::is_in(operands, 0, evaluation).map(Output::from)
+}
+
+pub fn contains<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    search::is_in(operands, 1, evaluation).map(Output::from)
+}
+
+pub fn index_in<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    search::position(operands, 0, evaluation).map(Output::from)
+}
+
+pub fn index_of<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    search::position(operands, 1, evaluation).map(Output::from)
+}
+
+pub fn contains_any<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    for wanted in operands[1].items() {
+        evaluation.read_items(&operands[1], 1)?;
+        if search::is_in(&[operands[0], wanted], 1, evaluation)? {
+            return Ok(true.into());
         }
     }
-    let candidates =
-        list.iter().fold(Types::NONE, |types, candidate| types | Types::of(candidate.type_of()));
-    check_searchable(item.type_of(), candidates, evaluation.rules)
-        .map_err(|mismatch| Mismatch { operand: wanted, ..mismatch })?;
-    Ok(-1)
+    Ok(false.into())
 }
 
-/// Looking for a string among numbers is as much a mistake as comparing it with one.
-pub fn check_searchable(
-    item: Type,
-    candidates: Types,
-    rules: super::Rules,
-) -> Result<(), Mismatch> {
-    let mut comparisons = candidates
-        .members()
-        .map(|candidate| resolve(Op::Equal, rules, [candidate, item].into_iter()));
-    let first = comparisons.clone().next().and_then(Result::err);
-    first.filter(|_| comparisons.all(|outcome| outcome.is_err())).map_or(Ok(()), Err)
-}
-
-pub fn is_in(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    Ok(Value::Bool(find(operands, 0, evaluation)? >= 0))
-}
-
-pub fn contains(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    Ok(Value::Bool(find(operands, 1, evaluation)? >= 0))
-}
-
-pub fn index_in(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    find(operands, 0, evaluation).map(Value::Int)
-}
-
-pub fn index_of(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    find(operands, 1, evaluation).map(Value::Int)
-}
-
-pub fn contains_any(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    for wanted in items(&operands[1]) {
-        evaluation.budget.scan(ITEM_BYTES)?;
-        if find(&[operands[0].clone(), wanted.clone()], 1, evaluation)? >= 0 {
-            return Ok(Value::Bool(true));
+pub fn length<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    let operand = &operands[0];
+    Ok(Output::from(match (operand, operand.part_count()) {
+        (&View::Range(_, length), _) => i64::try_from(length).map_err(|_| FaultKind::Overflow)?,
+        (_, Some(count)) => count as i64,
+        _ if operand.type_of() == Type::String => {
+            math::text_length(text(operand, &mut evaluation.budget)?)
         }
-    }
-    Ok(Value::Bool(false))
-}
-
-pub fn length(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    Ok(Value::Int(match &operands[0] {
-        Value::List(list) => math::slice_length(list),
-        string @ Value::String(_) => math::text_length(text(string, &mut evaluation.budget)?),
-        _ => math::text_length(&write_all(operands, "", evaluation)?),
+        _ => math::text_length(&write_all(&mut operands.iter().copied(), "", evaluation)?),
     }))
 }
 
-pub fn call(helper: super::Helper, operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
+/// `compiled` is the pattern among the operands, if that is a literal.
+pub fn call<'a>(
+    helper: super::Helper,
+    operands: &[View<'a>],
+    compiled: Option<&Pattern>,
+    evaluation: &mut Evaluation,
+) -> Outcome<'a> {
     use super::TextFunction as Function;
     let (budget, mut texts) = (&mut evaluation.budget, [""; 3]);
     for (slot, operand) in texts.iter_mut().zip(operands) {
         *slot = text(operand, budget)?;
     }
     let [a, b, c] = texts;
-    Ok(match helper.function {
-        Function::Measure(function) => function(a).into(),
-        Function::Parse(function) => function(a)?.into(),
-        Function::Test(function) => function(a, b).into(),
-        Function::Locate(function) => function(a, b).into(),
-        Function::Build1(function) => function(budget, a)?.into(),
-        Function::Build3(function) => function(budget, a, b, c)?.into(),
-        Function::Cut1(function) => function(budget, a, position(&operands[1])?)?.into(),
-        Function::Cut2(function) => {
+    Ok(match (helper.function, compiled) {
+        (Function::Measure(function), _) => function(a).into(),
+        (Function::Parse(function), _) => function(a)?.into(),
+        (Function::Test(function), _) => function(a, b).into(),
+        (Function::Locate(function), _) => function(a, b).into(),
+        (Function::Build1(function), _) => function(budget, a)?.into(),
+        (Function::Build3(function), _) => function(budget, a, b, c)?.into(),
+        (Function::Cut1(function), _) => function(budget, a, position(&operands[1])?)?.into(),
+        (Function::Cut2(function), _) => {
             function(budget, a, position(&operands[1])?, position(&operands[2])?)?.into()
         }
-        Function::Search(function) => {
-            budget.pattern(b).and_then(|b| function(budget, a, &b))?.into()
-        }
-        Function::Rewrite(function) => {
-            budget.pattern(b).and_then(|b| function(budget, a, &b, c))?.into()
+        (Function::Search(function), Some(pattern)) => function(budget, a, pattern)?.into(),
+        (Function::Rewrite(function), Some(pattern)) => function(budget, a, pattern, c)?.into(),
+        (Function::Search(_) | Function::Rewrite(_), None) => {
+            let pattern = budget.pattern(b)?;
+            call(helper, operands, Some(&pattern), evaluation)?
         }
     })
 }
 
-pub fn is_present(operands: &[Value], _: &mut Evaluation) -> Outcome {
-    Ok(Value::Bool(operands[0] != Value::Empty))
+pub fn is_present<'a>(operands: &[View<'a>], _: &mut Evaluation) -> Outcome<'a> {
+    Ok((!operands[0].is_null()).into())
 }
 
-/// Until the evaluation of records and ranges lands.
-pub fn pending(operands: &[Value], _: &mut Evaluation) -> Outcome {
-    let found = operands.first().map_or(Type::Empty, Value::type_of);
-    Err(Mismatch { operand: 0, expected: Types::NONE, found }.into())
-}
-pub use self::pending as record;
-pub use self::pending as field;
-pub use self::pending as keys;
-pub use self::pending as values;
-pub use self::pending as range;
-pub use self::pending as sort;
-pub use self::pending as split;
-
-pub fn concat(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    Ok(write_all(operands, "", evaluation)?.into())
+pub fn concat<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    if let [a, b] = operands
+        && let (Some(a), Some(b)) = (a.as_str(), b.as_str())
+    {
+        return Ok(math::concat(&mut evaluation.budget, &[a, b])?.into());
+    }
+    Ok(write_all(&mut operands.iter().copied(), "", evaluation)?.into())
 }
 
-pub fn concat_or_merge(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
+pub fn concat_or_merge<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
     if operands[0].type_of() == Type::List {
         flatten(operands, evaluation)
     } else {
@@ -262,42 +251,57 @@ pub fn concat_or_merge(operands: &[Value], evaluation: &mut Evaluation) -> Outco
     }
 }
 
-pub fn join(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    Ok(write_all(items(&operands[0]), operands[1].as_str().unwrap_or_default(), evaluation)?.into())
+pub fn join<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    let separator = operands[1].as_str().unwrap_or_default();
+    if let View::Range(..) = operands[0] {
+        evaluation.budget.step(operands[0].item_count().unwrap_or(0))?;
+    }
+    Ok(write_all(&mut operands[0].items(), separator, evaluation)?.into())
 }
 
-pub fn join_with(operands: &[Value], evaluation: &mut Evaluation) -> Outcome {
-    join(&[operands[1].clone(), operands[0].clone()], evaluation)
+pub fn join_with<'a>(operands: &[View<'a>], evaluation: &mut Evaluation) -> Outcome<'a> {
+    join(&[operands[1], operands[0]], evaluation)
 }
 
-fn write_all(values: &[Value], separator: &str, evaluation: &mut Evaluation) -> Checked<String> {
+fn write_all(
+    views: &mut dyn Iterator<Item = View<'_>>,
+    separator: &str,
+    evaluation: &mut Evaluation,
+) -> Checked<String> {
     /// Charges before it grows. Each piece also counts as scanned, since a piece may be empty.
     struct Metered<'a> {
         text: String,
-        budget: &'a mut Budget,
+        evaluation: &'a mut Evaluation,
         outcome: Checked<()>,
     }
 
     impl fmt::Write for Metered<'_> {
         fn write_str(&mut self, piece: &str) -> fmt::Result {
-            self.outcome =
-                self.budget.build(piece.len()).and_then(|()| self.budget.scan(ITEM_BYTES / 2));
+            let budget = &mut self.evaluation.budget;
+            self.outcome = budget.build(piece.len()).and_then(|()| budget.scan(ITEM_BYTES / 2));
             self.outcome.map(|()| self.text.push_str(piece)).map_err(|_| fmt::Error)
         }
     }
 
-    let mut out = Metered { text: String::new(), budget: &mut evaluation.budget, outcome: Ok(()) };
-    // A failure is in `outcome`.
-    let _ = values.iter().enumerate().try_for_each(|(index, value)| {
-        fmt::Write::write_str(&mut out, if index == 0 { "" } else { separator })?;
-        write_value(&mut out, value, evaluation.rules.text_style)
-    });
-    out.outcome.map(|()| out.text)
+    let style = evaluation.rules.text_style;
+    let mut out = Metered { text: String::new(), evaluation, outcome: Ok(()) };
+    for (index, view) in views.enumerate() {
+        // A failure to write is in `outcome`.
+        let _ = fmt::Write::write_str(&mut out, if index == 0 { "" } else { separator });
+        out.outcome?;
+        let _ = if let Some(text) = view.as_str() {
+            fmt::Write::write_str(&mut out, text)
+        } else {
+            let value = out.evaluation.copy(view)?;
+            write_value(&mut out, &value, style)
+        };
+        out.outcome?;
+    }
+    Ok(out.text)
 }
 
-#[allow(clippy::unnecessary_wraps, reason = "every general operation has one signature")]
-pub fn type_of(operands: &[Value], _: &mut Evaluation) -> Outcome {
-    Ok(type_name(operands[0].type_of()).into())
+pub fn type_of<'a>(operands: &[View<'a>], _: &mut Evaluation) -> Outcome<'a> {
+    Ok(View::Text(type_name(operands[0].type_of())).into())
 }
 
 /// What `typeof` gives.
@@ -308,6 +312,7 @@ pub fn type_name(value_type: Type) -> &'static str {
         Type::Float => "float",
         Type::String => "string",
         Type::List => "tuple",
+        Type::Record => "record",
         _ => "empty",
     }
 }

@@ -2,14 +2,20 @@
 
 mod apply;
 mod collections;
+mod evaluation;
 mod helper;
 mod kernel;
 mod rules;
+mod search;
+mod set;
 mod table;
 mod typing;
 
 pub use apply::*;
-pub use collections::{check_searchable, type_name};
+pub use collections::type_name;
+pub use evaluation::{Evaluation, Failure, ITEM_BYTES, Output, shallow_bytes};
+pub use search::{check_searchable, equal, is_in, sorted_by};
+pub use set::Set;
 pub(crate) use helper::helper;
 pub use helper::{Argument, Helper, Statistic, TextFunction};
 pub use kernel::{Function, Kernel, MOST_OPERANDS, Word, int_to_word, word_to_int};

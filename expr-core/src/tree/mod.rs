@@ -188,8 +188,6 @@ pub struct Tree {
     pub dialect: Dialect,
     pub limits: Limits,
     pub registry: Option<Arc<Registry>>,
-    /// Whether the interpreter can take its quick loop. It is always safe to leave this off.
-    pub is_plain_arithmetic: bool,
     /// The source, then any spellings that do not stand in it as they are.
     text: String,
     source_length: usize,
@@ -211,7 +209,6 @@ impl Tree {
             dialect: grammar.dialect,
             limits: grammar.limits,
             registry: grammar.registry.clone(),
-            is_plain_arithmetic: false,
             text: source.into(),
             source_length: source.len(),
         }

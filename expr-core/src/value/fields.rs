@@ -3,6 +3,7 @@
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::collections::{BTreeMap, VecDeque};
+use alloc::format;
 use alloc::rc::Rc;
 use alloc::string::String;
 use alloc::sync::Arc;
@@ -40,6 +41,16 @@ pub trait Fields {
     type Of<'a>: Fields + ?Sized
     where
         Self: 'a;
+
+    /// The path and type of each field, in the order of their declaration, for a form's completion
+    /// and help. The fields of a list's items are under `items[]`, and so are those of a map's
+    /// values. An `Option` has the type of its value. A struct within itself is not opened again.
+    #[must_use]
+    fn paths() -> Vec<(String, Type)> {
+        let mut paths = Vec::new();
+        Self::schema().list_paths("", &mut Vec::new(), &mut paths);
+        paths
+    }
 
     #[doc(hidden)]
     fn schema() -> Schema;
@@ -85,6 +96,57 @@ impl Schema {
     pub fn of_struct<T: Struct>() -> Self {
         Self::Struct { type_name: core::any::type_name::<T>(), names: T::NAMES, fields: T::SCHEMAS }
     }
+
+    /// Whether both describe the same struct. Rust does not promise that a type's name is unique.
+    pub fn is_same_struct(&self, other: &Self) -> bool {
+        matches!((self, other), (
+            Self::Struct { type_name: a, names: first, .. },
+            Self::Struct { type_name: b, names: second, .. },
+        ) if a == b && first == second)
+    }
+
+    /// The schema of the value, if there is one.
+    #[must_use]
+    pub fn present(mut self) -> Self {
+        while let Self::Optional(inner) = self {
+            self = inner();
+        }
+        self
+    }
+
+    /// The type of the value, if there is one.
+    pub fn value_type(self) -> Type {
+        match self.present() {
+            Self::Of(value_type) => value_type,
+            Self::List(_) => Type::List,
+            _ => Type::Record,
+        }
+    }
+
+    /// `around` holds the structs that `path` leads through.
+    fn list_paths(self, path: &str, around: &mut Vec<Self>, paths: &mut Vec<(String, Type)>) {
+        /// A newtype can hold a list of itself, with no struct between to notice it by.
+        const DEEPEST: usize = 32;
+        let schema = self.present();
+        if around.len() == DEEPEST || around.iter().any(|outer| outer.is_same_struct(&schema)) {
+            return;
+        }
+        around.push(schema);
+        match schema {
+            Self::List(part) | Self::Map(part) => {
+                part().list_paths(&format!("{path}[]"), around, paths)
+            }
+            Self::Struct { names, fields, .. } => {
+                for (name, field) in names.iter().zip(fields) {
+                    let path = format!("{path}{}{name}", if path.is_empty() { "" } else { "." });
+                    paths.push((path.clone(), field().value_type()));
+                    field().list_paths(&path, around, paths);
+                }
+            }
+            Self::Of(_) | Self::Optional(_) => {}
+        }
+        around.pop();
+    }
 }
 
 impl<T: Struct> Entries for T {
@@ -102,14 +164,18 @@ impl<T: Struct> Entries for T {
         self.field_at(position)
     }
 
-    fn entries(&self) -> Vec<(&str, View<'_>)> {
-        struct_entries(self, T::NAMES)
+    fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a str, View<'a>) -> bool) -> bool {
+        visit_struct(self, T::NAMES, visitor)
     }
 }
 
-fn struct_entries<'a>(record: &'a dyn Entries, names: &[&'a str]) -> Vec<(&'a str, View<'a>)> {
-    let entry = |(position, &name)| (name, record.entry_at(position).unwrap_or_default());
-    names.iter().enumerate().map(entry).collect()
+fn visit_struct<'a>(
+    record: &'a dyn Entries,
+    names: &[&'a str],
+    visitor: &mut dyn FnMut(&'a str, View<'a>) -> bool,
+) -> bool {
+    let mut names = names.iter().enumerate();
+    names.all(|(position, name)| visitor(name, record.entry_at(position).unwrap_or_default()))
 }
 
 /// `[generics] type => schema, |value| view;`
@@ -153,6 +219,7 @@ fields! {
     [] str => Schema::Of(Type::String), |text| View::Text(text);
     [] String => Schema::Of(Type::String), |text| View::Text(text);
     [] Cow<'_, str> => Schema::Of(Type::String), |text| View::Text(text);
+    [] View<'_> => Schema::Of(Type::Any), |view| *view;
     [] Record => Schema::Map(Value::schema), |record| View::Record(record);
     [T: Fields] Option<T> => Schema::Optional(T::schema), |option| option.as_ref().map_or(View::Null, T::lend);
     [T: Fields + ?Sized] &T => T::schema(), |pointer| T::lend(pointer);
@@ -234,8 +301,8 @@ macro_rules! maps {
                 self.get(key).map(V::lend)
             }
 
-            fn entries(&self) -> Vec<(&str, View<'_>)> {
-                self.iter().map(|(key, value)| (key.borrow(), value.lend())).collect()
+            fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a str, View<'a>) -> bool) -> bool {
+                self.iter().all(|(key, value)| visitor(key.borrow(), value.lend()))
             }
         }
     )*};

@@ -1,7 +1,6 @@
 //! `serde_json`'s values, read in place or converted.
 
 use alloc::string::String;
-use alloc::vec::Vec;
 
 use serde_json::{Map, Number, Value as Json};
 
@@ -47,8 +46,8 @@ impl Entries for Map<String, Json> {
         }
     }
 
-    fn entries(&self) -> Vec<(&str, View<'_>)> {
-        self.iter().map(|(key, value)| (key.as_str(), value.lend())).collect()
+    fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a str, View<'a>) -> bool) -> bool {
+        self.iter().all(|(key, value)| visitor(key, value.lend()))
     }
 }
 

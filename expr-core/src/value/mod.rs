@@ -15,7 +15,7 @@ pub use fields::{Fields, Schema, Struct};
 pub use record::{Record, sorted_positions};
 pub use scope::*;
 pub use text::{write_quoted, write_value};
-pub use view::{Entries, Items, View, same_text};
+pub use view::{Asked, Entries, Items, View, same_text};
 
 use crate::Type;
 

@@ -52,6 +52,20 @@ pub trait Scope {
     fn look_up(&self, name: &str) -> Answer<'_> {
         Answer::Given(self.get(name))
     }
+
+    /// Writes what [`look_up`](Self::look_up) lends, or a number that it gives, to `place`, and
+    /// returns any other value. See [`Items::read`](super::Items::read) for why.
+    #[doc(hidden)]
+    fn read_variable<'a>(&'a self, name: &str, place: &mut View<'a>) -> Option<Value> {
+        match self.look_up(name) {
+            Answer::Lent(None) => {}
+            Answer::Lent(Some(view)) => *place = view,
+            Answer::Given(Some(Value::Float(x))) => *place = View::Float(x),
+            Answer::Given(Some(Value::Int(n))) => *place = View::Int(n),
+            Answer::Given(value) => return value,
+        }
+        None
+    }
 }
 
 /// What a scope says of a name.
@@ -183,7 +197,7 @@ macro_rules! records {
 
             fn names(&self) -> Vec<&str> {
                 let $scope = self;
-                $entries.map(|record| record.entries()).into_iter().flatten().map(|entry| entry.0).collect()
+                $entries.map(|record| <dyn Entries>::entries(record)).into_iter().flatten().map(|entry| entry.0).collect()
             }
 
             #[inline]

@@ -22,8 +22,19 @@ pub enum View<'a> {
     Char([u8; 4], u8),
     List(&'a dyn Items),
     /// A list of so many ints, counting up from the first.
-    Range(i64, usize),
+    Range(i64, u64),
     Record(&'a dyn Entries),
+    /// No value: a register of the interpreter that has not been given one.
+    Unset(Asked),
+}
+
+/// What a scope has been asked for a name, in vain.
+#[derive(Clone, Copy, Debug)]
+pub enum Asked {
+    Nothing,
+    Variables,
+    /// Its variables and its fallback.
+    Everything,
 }
 
 /// A list that can be read in place.
@@ -31,6 +42,12 @@ pub trait Items {
     fn length(&self) -> usize;
 
     fn item(&self, index: usize) -> Option<View<'_>>;
+
+    /// Writes the item to `place`, if there is one. A view that is returned must be copied, and
+    /// the processor stalls when it reads at once what was just written in parts.
+    fn read<'a>(&'a self, index: usize, place: &mut View<'a>) -> bool {
+        self.item(index).map(|item| *place = item).is_some()
+    }
 
     /// The list as a value, if it is one already.
     fn as_shared(&self) -> Option<&Arc<[Value]>> {
@@ -50,12 +67,33 @@ pub trait Entries {
         None
     }
 
-    /// In any order.
-    fn entries(&self) -> Vec<(&str, View<'_>)>;
+    /// As [`Items::read`].
+    fn read<'a>(&'a self, key: &str, place: &mut View<'a>) -> bool {
+        self.entry(key).map(|entry| *place = entry).is_some()
+    }
+
+    fn read_at<'a>(&'a self, position: usize, place: &mut View<'a>) -> bool {
+        self.entry_at(position).map(|entry| *place = entry).is_some()
+    }
+
+    /// Shows each key and value to `visitor`, in any order, for as long as it gives `true`.
+    fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a str, View<'a>) -> bool) -> bool;
 
     /// The record as a value, if it is one already.
     fn as_shared(&self) -> Option<&Record> {
         None
+    }
+}
+
+impl dyn Entries + '_ {
+    /// In any order.
+    pub fn entries(&self) -> Vec<(&str, View<'_>)> {
+        let mut entries = Vec::with_capacity(self.length());
+        self.visit(&mut |key, value| {
+            entries.push((key, value));
+            true
+        });
+        entries
     }
 }
 
@@ -82,7 +120,7 @@ impl<'a> View<'a> {
     #[inline]
     pub fn type_of(&self) -> Type {
         match self {
-            Self::Null => Type::Empty,
+            Self::Null | Self::Unset(_) => Type::Empty,
             Self::Bool(_) => Type::Bool,
             Self::Int(_) => Type::Int,
             Self::Float(_) => Type::Float,
@@ -133,8 +171,23 @@ impl<'a> View<'a> {
     pub fn item_count(&self) -> Option<usize> {
         match *self {
             Self::List(items) => Some(items.length()),
-            Self::Range(_, length) => Some(length),
+            Self::Range(_, length) => Some(length.try_into().unwrap_or(usize::MAX)),
             _ => None,
+        }
+    }
+
+    /// The number of items or entries, if this is a list or a record.
+    #[inline]
+    pub fn part_count(&self) -> Option<usize> {
+        if let Self::Record(entries) = self { Some(entries.length()) } else { self.item_count() }
+    }
+
+    /// Whether this is a list or a record that is a [`Value`] already.
+    pub fn is_shared_whole(&self) -> bool {
+        match self {
+            Self::List(items) => items.as_shared().is_some(),
+            Self::Record(entries) => entries.as_shared().is_some(),
+            _ => false,
         }
     }
 
@@ -143,10 +196,19 @@ impl<'a> View<'a> {
     pub fn item(&self, index: usize) -> Option<Self> {
         match *self {
             Self::List(items) => items.item(index),
-            Self::Range(first, length) if index < length => {
+            Self::Range(first, length) if (index as u64) < length => {
                 Some(Self::Int(first.wrapping_add(index as i64)))
             }
             _ => None,
+        }
+    }
+
+    /// As [`Items::read`].
+    #[inline]
+    pub fn read_item(&self, index: usize, place: &mut Self) -> bool {
+        match *self {
+            Self::List(items) => items.read(index, place),
+            _ => self.item(index).map(|item| *place = item).is_some(),
         }
     }
 
@@ -159,7 +221,7 @@ impl<'a> View<'a> {
     #[inline]
     pub fn to_shared(&self) -> Option<Value> {
         Some(match *self {
-            Self::Null => Value::Empty,
+            Self::Null | Self::Unset(_) => Value::Empty,
             Self::Bool(flag) => Value::Bool(flag),
             Self::Int(n) => Value::Int(n),
             Self::Float(x) => Value::Float(x),
@@ -259,8 +321,8 @@ impl Entries for Record {
         self.get(key).map(Value::view)
     }
 
-    fn entries(&self) -> Vec<(&str, View<'_>)> {
-        self.iter().map(|(key, value)| (key, value.view())).collect()
+    fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a str, View<'a>) -> bool) -> bool {
+        self.iter().all(|(key, value)| visitor(key, value.view()))
     }
 
     fn as_shared(&self) -> Option<&Record> {

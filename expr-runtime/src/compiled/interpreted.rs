@@ -5,14 +5,14 @@ use alloc::vec::Vec;
 use expr_core::check::Inputs;
 use expr_core::tree::{Kind, Tree};
 use expr_core::types::Types;
-use expr_core::{Error, ErrorKind, Scope, Type, Value};
+use expr_core::{Error, ErrorKind, Type, Value};
 
 use crate::Expression;
 
 pub(super) const NUMERIC: Types = Types::NUMBER.or(Types::BOOL);
 
 pub(super) struct Interpreted {
-    /// The tree's names that are declared, sorted by spelling, each with its position among the values.
+    /// The tree's names that are declared, each with its position among the values.
     bindings: Vec<(u32, u32)>,
     /// Whether the results are the items of a list.
     is_list: bool,
@@ -22,9 +22,8 @@ impl Interpreted {
     pub fn new(tree: &Tree, variables: &[&str], is_list: bool) -> Result<Self, Error> {
         let inputs = Inputs::floats(tree, variables)?;
         let names = 0..tree.names.len() as u32;
-        let mut bindings: Vec<_> =
+        let bindings: Vec<_> =
             names.filter_map(|name| Some((name, inputs.index_of(name)?))).collect();
-        bindings.sort_unstable_by_key(|&(name, _)| tree.name(name));
         Ok(Self { bindings, is_list })
     }
 
@@ -36,7 +35,7 @@ impl Interpreted {
         results: &mut [f64],
     ) -> Result<(), Error> {
         let tree = expression.tree();
-        let value = expression.eval(&Arguments { tree, bindings: &self.bindings, values })?;
+        let value = expression.program().run_on_floats(tree, &self.bindings, values)?;
         let items = match &value {
             Value::List(items) if self.is_list => items,
             _ => core::slice::from_ref(&value),
@@ -62,17 +61,4 @@ fn node_of_item(tree: &Tree, index: usize) -> usize {
 
 pub(super) fn not_a_number(tree: &Tree, at: usize, found: Type) -> Error {
     tree.blame(at, Error::new(ErrorKind::wrong_type(NUMERIC, found)))
-}
-
-struct Arguments<'a> {
-    tree: &'a Tree,
-    bindings: &'a [(u32, u32)],
-    values: &'a [f64],
-}
-
-impl Scope for Arguments<'_> {
-    fn get(&self, name: &str) -> Option<Value> {
-        let found = self.bindings.binary_search_by_key(&name, |&(name, _)| self.tree.name(name));
-        Some(Value::Float(self.values[self.bindings[found.ok()?].1 as usize]))
-    }
 }

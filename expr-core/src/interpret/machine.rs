@@ -1,0 +1,392 @@
+//! The loop that runs a program.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use super::Program;
+use super::arena::{Arena, Keeper};
+use super::instruction::{Code, Number, Operands};
+use crate::math::{self, Checked};
+use crate::ops::{self, Evaluation, Failure, Op, Output, Total, int_to_word, word_to_int};
+use crate::tree::{CaseMatcher, Tree};
+use crate::value::{View, same_text};
+use crate::{Error, FaultKind, Scope, Value};
+
+pub struct Machine<'a> {
+    pub program: &'a Program,
+    pub tree: &'a Tree,
+    pub scope: &'a dyn Scope,
+    pub evaluation: Evaluation,
+    pub keeper: Keeper<'a>,
+    /// How many walks are under way.
+    pub walks: u32,
+    /// For the innermost walk. Those around it keep theirs in registers.
+    pub total: Total,
+    rare: Option<Box<Rare<'a>>>,
+}
+
+/// What most evaluations do without, and so neither set up nor drop.
+#[derive(Default)]
+pub struct Rare<'a> {
+    /// The items that the walks under way have gathered, those of the innermost last.
+    pub gathered: Vec<View<'a>>,
+    pub matcher: Option<CaseMatcher<'a>>,
+    /// By name, if the caller wants the assignments.
+    pub is_assigned: Vec<bool>,
+    /// The names whose records came from the scope's fallback, and so start no dotted name.
+    pub fallen_back: crate::maps::IdSet,
+}
+
+impl<'a> Machine<'a> {
+    #[inline]
+    pub fn new(
+        program: &'a Program,
+        tree: &'a Tree,
+        scope: &'a dyn Scope,
+        arena: &'a Arena<'a>,
+    ) -> Self {
+        Self {
+            program,
+            tree,
+            scope,
+            evaluation: Evaluation::new(program.rules, &tree.limits),
+            keeper: Keeper::new(arena),
+            walks: 0,
+            total: Total::new(),
+            rare: None,
+        }
+    }
+
+    pub fn rare(&mut self) -> &mut Rare<'a> {
+        self.rare.get_or_insert_default()
+    }
+
+    pub fn rare_if_used(&mut self) -> Option<&mut Rare<'a>> {
+        self.rare.as_deref_mut()
+    }
+
+    #[inline]
+    pub fn run(&mut self, registers: &mut [View<'a>]) -> Result<Value, Error> {
+        self.execute(registers)?;
+        match registers[self.program.result as usize] {
+            View::Bool(flag) => Ok(Value::Bool(flag)),
+            View::Float(x) => Ok(Value::Float(x)),
+            View::Int(n) => Ok(Value::Int(n)),
+            other => self.copy_result(other),
+        }
+    }
+
+    pub fn copy_result(&mut self, result: View<'_>) -> Result<Value, Error> {
+        self.evaluation.copy(result).map_err(|kind| self.tree.failure(self.tree.nodes.root(), kind))
+    }
+
+    #[allow(clippy::too_many_lines, reason = "it is a table, with a row for each instruction")]
+    fn execute(&mut self, registers: &mut [View<'a>]) -> Result<(), Error> {
+        let code = &self.program.code[..];
+        let mut rest = code.iter();
+        while let Some(instruction) = rest.next() {
+            let (to, at) = (instruction.to as usize, instruction.at as usize);
+            macro_rules! jump {
+                () => {
+                    rest = code[instruction.target as usize..].iter()
+                };
+            }
+            let holds = match instruction.code {
+                Code::Compare { op, relation, a, b } => {
+                    match (&registers[a as usize], &registers[b as usize]) {
+                        (&View::Float(a), &View::Float(b)) => relation.holds(a, b),
+                        (&View::Int(a), &View::Int(b)) => relation.holds(a, b),
+                        (&View::Int(a), &View::Float(b)) => relation.holds(a as f64, b),
+                        (&View::Float(a), &View::Int(b)) => relation.holds(a, b as f64),
+                        (&a, &b) => self.test(at, op, &[a, b])?,
+                    }
+                }
+                Code::CompareWith { op, relation, a, ref b } => match registers[a as usize] {
+                    View::Float(a) => relation.holds(a, b.float),
+                    View::Int(a) if b.is_exact => relation.holds(a, b.int),
+                    View::Int(a) => relation.holds(a as f64, b.float),
+                    a => self.test(at, op, &b.beside(a))?,
+                },
+                Code::EqualsText { op, a, ref text } => match registers[a as usize].as_str() {
+                    Some(a) => {
+                        let scanned = self.evaluation.budget.scan(a.len().min(text.len()));
+                        scanned.map_err(|kind| self.tree.failure(at, kind))?;
+                        same_text(a, text) == (op == Op::Equal)
+                    }
+                    None => self.test(at, op, &[registers[a as usize], View::SharedText(text)])?,
+                },
+                Code::InSet { op, a, position, ref list } => {
+                    let item = &registers[a as usize];
+                    match list
+                        .0
+                        .contains(item)
+                        .filter(|_| op != Op::ListContains || !item.is_null())
+                    {
+                        Some(is_found) => is_found,
+                        None if position == 0 => self.test(at, op, &[*item, list.1.view()])?,
+                        None => self.test(at, op, &[list.1.view(), *item])?,
+                    }
+                }
+                Code::Test { a, is_negated, is_operation } => {
+                    let holds = self.evaluation.holds(&registers[a as usize]);
+                    let blamed = at - usize::from(is_operation);
+                    holds.map_err(|mismatch| self.tree.blame(blamed, mismatch.to_error()))?
+                        != is_negated
+                }
+
+                Code::Constant(ref value) => {
+                    registers[to] = value.view();
+                    continue;
+                }
+                Code::Copy(from) => {
+                    copy(registers, from as usize, to);
+                    continue;
+                }
+                Code::Coerce => {
+                    self.evaluation.rules.coerce_view(&mut registers[to]);
+                    continue;
+                }
+                Code::Load => {
+                    if !self.ask(registers, to, self.tree.name(instruction.to), at)? {
+                        self.load_unsupplied(registers, instruction, instruction.to, false, false)?;
+                    }
+                    continue;
+                }
+                Code::LoadOr { name, or_constant, is_optional } => {
+                    if self.ask(registers, name as usize, self.tree.name(name), at)? {
+                        copy(registers, name as usize, to);
+                    } else {
+                        self.load_unsupplied(
+                            registers,
+                            instruction,
+                            name,
+                            or_constant,
+                            is_optional,
+                        )?;
+                    }
+                    continue;
+                }
+                Code::Assign(name) => {
+                    self.assign(registers, instruction, name)?;
+                    continue;
+                }
+                Code::Field { record, ref key, is_optional } => {
+                    let is_read = match registers[record as usize] {
+                        View::Record(record) => record.read(key, &mut registers[to]),
+                        _ => false,
+                    };
+                    if !is_read {
+                        let operands = [registers[record as usize], View::SharedText(key)];
+                        registers[to] = self.apply(at, Op::Field, &operands, is_optional)?;
+                    }
+                    continue;
+                }
+                Code::Unary { op, a, function } => {
+                    match registers[a as usize] {
+                        View::Float(x) if !self.evaluation.rules.strict => {
+                            registers[to] = View::Float(function(x));
+                        }
+                        a => registers[to] = self.apply(at, op, &[a], false)?,
+                    }
+                    continue;
+                }
+                Code::Binary { op, a, b, function } => {
+                    let (a, b) = (&registers[a as usize], &registers[b as usize]);
+                    let floats = match (a, b) {
+                        (&View::Float(x), &View::Float(y)) => Some((x, y)),
+                        (&View::Int(m), &View::Int(n)) => match on_ints(op, m, n) {
+                            Some(Ok(n)) => {
+                                registers[to] = View::Int(n);
+                                continue;
+                            }
+                            Some(Err(_)) => None,
+                            None => Some((m as f64, n as f64)),
+                        },
+                        _ => a.as_float().zip(b.as_float()),
+                    };
+                    match floats.and_then(|(x, y)| self.on_floats(op, function, x, y)) {
+                        Some(x) => registers[to] = View::Float(x),
+                        None => registers[to] = self.apply(at, op, &[*a, *b], false)?,
+                    }
+                    continue;
+                }
+                Code::BinaryWith { op, a, ref b, function } => {
+                    let a = &registers[a as usize];
+                    let float = match *a {
+                        View::Int(n) if b.is_exact => {
+                            let (m, n) = if b.is_left { (b.int, n) } else { (n, b.int) };
+                            if let Some(Ok(n)) = on_ints(op, m, n) {
+                                registers[to] = View::Int(n);
+                                continue;
+                            }
+                            None
+                        }
+                        _ => a.as_float(),
+                    };
+                    let floats = float.map(|x| if b.is_left { (b.float, x) } else { (x, b.float) });
+                    match floats.and_then(|(x, y)| self.on_floats(op, function, x, y)) {
+                        Some(x) => registers[to] = View::Float(x),
+                        None => registers[to] = self.apply(at, op, &b.beside(*a), false)?,
+                    }
+                    continue;
+                }
+                Code::Apply { op, is_optional, ref operands } => {
+                    let operands = operands.read_for(op, &mut registers[to..]);
+                    registers[to] = self.apply(at, op, operands, is_optional)?;
+                    continue;
+                }
+                Code::Call { callee, fallback, ref operands } => {
+                    registers[to] =
+                        self.call(at, callee, fallback, operands, &mut registers[to..])?;
+                    continue;
+                }
+                Code::Jump => {
+                    jump!();
+                    continue;
+                }
+                Code::JumpUnlessNull => {
+                    if !registers[to].is_null() {
+                        jump!();
+                    }
+                    continue;
+                }
+                Code::Enter(walk) => {
+                    if !self.enter(at, walk, &mut registers[to..])? {
+                        jump!();
+                    }
+                    continue;
+                }
+                Code::Next(walk, given) => {
+                    if self.next(at, walk, registers, to, given)? {
+                        jump!();
+                    }
+                    continue;
+                }
+            };
+            registers[to] = View::Bool(holds);
+            if instruction.jumps_if == Some(holds) {
+                jump!();
+            }
+        }
+        Ok(())
+    }
+
+    /// The result, unless `strict` has something to say about it.
+    #[inline]
+    fn on_floats(&self, op: Op, function: fn(f64, f64) -> f64, x: f64, y: f64) -> Option<f64> {
+        let result = match op {
+            Op::Add => math::add(x, y),
+            Op::Subtract => math::subtract(x, y),
+            Op::Multiply => math::multiply(x, y),
+            Op::Divide => math::divide(x, y),
+            _ => function(x, y),
+        };
+        (!self.evaluation.rules.strict || result.is_finite()).then_some(result)
+    }
+
+    /// Any operation that gives a bool.
+    #[inline(never)]
+    fn test(&mut self, at: usize, op: Op, operands: &[View<'a>]) -> Result<bool, Error> {
+        let output = ops::apply_to_views(op, operands, &mut self.evaluation);
+        let output = output.map_err(|failure| self.tree.failure(at, failure))?;
+        Ok(matches!(output, Output::View(View::Bool(true))))
+    }
+
+    /// Any operation.
+    #[inline(never)]
+    pub fn apply(
+        &mut self,
+        at: usize,
+        op: Op,
+        operands: &[View<'a>],
+        is_optional: bool,
+    ) -> Result<View<'a>, Error> {
+        if is_optional && operands[0].is_null() {
+            return Ok(View::Null);
+        }
+        let outcome = match self.literal_pattern(at, op) {
+            Some(pattern) => ops::apply_with_pattern(op, operands, pattern, &mut self.evaluation),
+            None => ops::apply_to_views(op, operands, &mut self.evaluation),
+        };
+        match outcome {
+            Ok(output) => self.keep(at, output),
+            Err(Failure::Fault(FaultKind::IndexOutOfRange)) if is_optional => Ok(View::Null),
+            Err(failure) => Err(self.explain(at, operands, failure)),
+        }
+    }
+
+    fn literal_pattern(&self, at: usize, op: Op) -> Option<&'a math::Pattern> {
+        let tree = self.tree;
+        matches!(op, Op::Matches | Op::RegexReplace)
+            .then(|| tree.pattern(tree.nodes.child(at, 1)))?
+    }
+
+    #[cold]
+    fn explain(&self, at: usize, operands: &[View<'_>], failure: Failure) -> Error {
+        match (failure, operands) {
+            (Failure::Fault(FaultKind::IndexOutOfRange), [record @ View::Record(_), key]) => {
+                let path = self.tree.spelling(self.tree.nodes[at].span);
+                self.unreadable_field(at, *record, path, key.as_str().unwrap_or_default())
+            }
+            _ => self.tree.failure(at, failure),
+        }
+    }
+
+    /// A view of the output, as the dialect holds it.
+    #[inline]
+    pub fn keep(&mut self, at: usize, output: Output<'a>) -> Result<View<'a>, Error> {
+        // Nothing is freed before the end, so a loop pays even for an empty string.
+        if self.walks > 0 && !matches!(output, Output::View(_)) {
+            let charged = self.evaluation.budget.build(size_of::<Output<'_>>());
+            charged.map_err(|kind| self.tree.failure(at, kind))?;
+        }
+        let mut view = self.keeper.keep(output);
+        self.evaluation.rules.coerce_view(&mut view);
+        Ok(view)
+    }
+}
+
+/// A number was most likely just written in two parts, and is quicker to read in the same two.
+#[inline]
+pub fn copy(registers: &mut [View<'_>], from: usize, to: usize) {
+    match registers[from] {
+        View::Float(x) => registers[to] = View::Float(x),
+        View::Int(n) => registers[to] = View::Int(n),
+        _ => registers[to] = registers[from],
+    }
+}
+
+/// The result, if the operation has an int kernel.
+#[inline]
+fn on_ints(op: Op, m: i64, n: i64) -> Option<Checked<i64>> {
+    Some(match op {
+        Op::Add => math::int_add(m, n),
+        Op::Subtract => math::int_subtract(m, n),
+        Op::Multiply => math::int_multiply(m, n),
+        _ => op.row().int?.function.call([m, n].map(int_to_word)).map(word_to_int),
+    })
+}
+
+impl Number {
+    /// Both operands, in the order of the text.
+    fn beside<'a>(&self, other: View<'a>) -> [View<'a>; 2] {
+        let is_int = self.is_int || (self.is_exact && matches!(other, View::Int(_)));
+        let number = if is_int { View::Int(self.int) } else { View::Float(self.float) };
+        if self.is_left { [number, other] } else { [other, number] }
+    }
+}
+
+impl Operands {
+    /// The operands at the start of `registers`, with whole constants as `op` reads them.
+    #[inline]
+    pub fn read_for<'r, 'a>(&self, op: Op, registers: &'r mut [View<'a>]) -> &'r [View<'a>] {
+        let operands = &mut registers[..self.count as usize];
+        let has_int = || operands.iter().any(|operand| matches!(operand, View::Int(_)));
+        if !self.wholes.is_empty() && op.row().reads_wholes_as_ints(has_int()) {
+            self.wholes
+                .iter()
+                .for_each(|&(position, n)| operands[position as usize] = View::Int(n));
+        }
+        operands
+    }
+}

@@ -1,0 +1,192 @@
+//! Reading and assigning variables.
+//!
+//! A name is asked of the scope whole, then by its starts, and then come its constant and the
+//! scope's fallback. Its register remembers the answer, so that the scope is asked once.
+
+use alloc::vec::Vec;
+
+use super::instruction::{Instruction, Register};
+use super::machine::{Machine, copy};
+use super::paths::follow;
+use crate::error::Suggester;
+use crate::ops::Mismatch;
+use crate::syntax::unknown_variable;
+use crate::tree::CaseMatcher;
+use crate::types::Types;
+use crate::value::{Asked, View};
+use crate::{Error, Value};
+
+impl<'a> Machine<'a> {
+    /// Whether the register holds a value, once the scope has been asked for this spelling.
+    #[inline]
+    pub fn ask(
+        &mut self,
+        registers: &mut [View<'a>],
+        register: usize,
+        spelling: &str,
+        at: usize,
+    ) -> Result<bool, Error> {
+        let place = &mut registers[register];
+        if let View::Unset(asked @ Asked::Nothing) = place {
+            *asked = Asked::Variables;
+            if let Some(value) = self.scope.read_variable(spelling, place) {
+                *place = self.keeper.keep(value.into());
+            }
+            if self.program.adapts_variables {
+                self.adapt(place, spelling).map_err(|error| self.tree.blame(at, error))?;
+            }
+        }
+        Ok(!matches!(place, View::Unset(_)))
+    }
+
+    /// Looks for the name in another case, and coerces its value, as far as the dialect says so.
+    fn adapt(&mut self, place: &mut View<'a>, spelling: &str) -> Result<(), Error> {
+        let scope = self.scope;
+        if matches!(place, View::Unset(_))
+            && self.tree.dialect.is_on(crate::dialect::Switch::IgnoreCase)
+        {
+            let matcher =
+                self.rare().matcher.get_or_insert_with(|| CaseMatcher::new(scope.names()));
+            if let Some(value) =
+                matcher.find(spelling)?.and_then(|known| scope.read_variable(known, place))
+            {
+                *place = self.keeper.keep(value.into());
+            }
+        }
+        self.evaluation.rules.coerce_view(place);
+        Ok(())
+    }
+
+    /// Reads a name that the scope does not have whole.
+    pub fn load_unsupplied(
+        &mut self,
+        registers: &mut [View<'a>],
+        instruction: &Instruction,
+        name: Register,
+        or_constant: bool,
+        is_optional: bool,
+    ) -> Result<(), Error> {
+        let (tree, to, at) = (self.tree, instruction.to as usize, instruction.at as usize);
+        let (spelling, mut obstacle) = (tree.name(name), None);
+        for start in self.program.paths.starts(name).iter().rev() {
+            let (register, length) = (start.register as usize, start.length as usize);
+            if !self.ask(registers, register, &spelling[..length], at)?
+                || self.rare_if_used().is_some_and(|rare| rare.fallen_back.contains(&register))
+            {
+                continue;
+            }
+            let (asked, mut reached) = (registers[name as usize], registers[register]);
+            if let View::Record(_) | View::Null = reached {
+                registers[to] = reached;
+                let Err(key) = follow(&mut registers[to], spelling, length) else {
+                    self.evaluation.rules.coerce_view(&mut registers[to]);
+                    return Ok(());
+                };
+                (reached, registers[name as usize]) = (registers[to], asked);
+                obstacle = Some((reached, key));
+            }
+            break;
+        }
+
+        let constant = tree.names[name as usize].constant.as_ref().filter(|_| or_constant);
+        // Before `null` was a constant, a fallback could answer for it.
+        if (constant.is_none() || tree.is_null(name)) && self.fall_back(registers, name) {
+            copy(registers, name as usize, to);
+            return Ok(());
+        }
+        registers[to] = match (constant, obstacle) {
+            (Some(constant), _) => constant.view(),
+            (None, None | Some((View::Null | View::Record(_), _))) if is_optional => View::Null,
+            (None, Some((reached, (start, end)))) => {
+                return Err(self.unreadable_field(
+                    at,
+                    reached,
+                    &spelling[..end],
+                    &spelling[start..end],
+                ));
+            }
+            (None, None) => return Err(self.unknown(at, spelling)),
+        };
+        self.evaluation.rules.coerce_view(&mut registers[to]);
+        Ok(())
+    }
+
+    /// Whether the scope's fallback fills the name's register.
+    fn fall_back(&mut self, registers: &mut [View<'a>], name: Register) -> bool {
+        let place = &mut registers[name as usize];
+        if let View::Unset(Asked::Everything) = place {
+            return false;
+        }
+        *place = View::Unset(Asked::Everything);
+        let Some(value) = self.scope.fallback(self.tree.name(name)) else { return false };
+        if let Value::Record(_) | Value::Empty = value {
+            self.rare().fallen_back.insert(name as usize);
+        }
+        *place = self.keeper.keep(self.evaluation.rules.coerce(value).into());
+        true
+    }
+
+    #[cold]
+    fn unknown(&self, at: usize, spelling: &str) -> Error {
+        let known = self.scope.names();
+        unknown_variable(self.tree, at, spelling, &known, &mut Suggester::default())
+            .in_text(self.tree.source())
+    }
+
+    /// `path` is the text up to and with the key, which `owner` lacks.
+    #[cold]
+    pub fn unreadable_field(&self, at: usize, owner: View<'_>, path: &str, key: &str) -> Error {
+        let error = if let View::Record(record) = owner {
+            let mut keys: Vec<_> = record.entries().into_iter().map(|entry| entry.0).collect();
+            // Of keys that are equally near, the same one is suggested for every kind of record.
+            keys.sort_unstable();
+            Error::unknown_field(crate::text::truncated(path, 256), key, &mut keys.into_iter())
+        } else {
+            Mismatch { operand: 0, expected: Types::RECORD, found: owner.type_of() }.to_error()
+        };
+        self.tree.blame(at, error)
+    }
+
+    pub fn assign(
+        &mut self,
+        registers: &mut [View<'a>],
+        instruction: &Instruction,
+        name: Register,
+    ) -> Result<(), Error> {
+        let (tree, at, variable) = (self.tree, instruction.at as usize, name as usize);
+        let value = registers[instruction.to as usize];
+        if self.evaluation.rules.assignment_keeps_type {
+            if self.ask(registers, variable, tree.name(name), at)?
+                && registers[variable].type_of() != value.type_of()
+            {
+                let old = Types::of(registers[variable].type_of());
+                return Err(tree.retyping(at, old, value.type_of()).in_text(tree.source()));
+            }
+            registers[instruction.to as usize] = View::Null;
+        }
+        registers[variable] = value;
+        if let Some(is_assigned) =
+            self.rare_if_used().and_then(|rare| rare.is_assigned.get_mut(variable))
+        {
+            *is_assigned = true;
+        }
+        Ok(())
+    }
+
+    /// Adds each assigned name and its value to `assignments`, but for any that passes a limit.
+    pub fn keep_assignments(
+        &mut self,
+        registers: &[View<'a>],
+        assignments: &mut Vec<(u32, Value)>,
+    ) -> Result<(), Error> {
+        let mut outcome = Ok(());
+        for (name, is_assigned) in (0..).zip(core::mem::take(&mut self.rare().is_assigned)) {
+            match is_assigned.then(|| self.copy_result(registers[name as usize])) {
+                Some(Ok(value)) => assignments.push((name, value)),
+                Some(Err(error)) => outcome = Err(error),
+                None => {}
+            }
+        }
+        outcome
+    }
+}

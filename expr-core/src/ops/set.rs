@@ -1,0 +1,146 @@
+//! A constant list, arranged so that `in` takes logarithmic time.
+
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use super::Rules;
+use crate::types::Types;
+use crate::value::{View, same_text, sorted_positions};
+use crate::{Type, Value};
+
+#[derive(Clone, Debug)]
+pub struct Set {
+    /// The [`text_key`]s of the strings, ascending, and the strings in that order.
+    text_keys: Vec<u64>,
+    texts: Vec<Arc<str>>,
+    /// The [`number_key`]s of the numbers, ascending.
+    numbers: Vec<u64>,
+    /// The numbers that are ints and too large for a float to tell apart, ascending by their bits.
+    large_ints: Vec<u64>,
+    /// The keys of the numbers that are floats, which such an int equals once it is rounded.
+    floats: Vec<u64>,
+    has_null: bool,
+    /// The types whose search cannot be a type error.
+    answers: Types,
+}
+
+/// The longest text that its key holds whole.
+const SHORT: usize = 7;
+
+/// A short text and its length, or a sample of a longer one.
+#[inline]
+fn text_key(text: &str) -> u64 {
+    let bytes = text.as_bytes();
+    let sample = match (bytes.first_chunk(), bytes.last_chunk(), bytes) {
+        (Some(&first), Some(&last), _) => {
+            let shift = 8 * (bytes.len().min(SHORT) - 4);
+            u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(last)) << shift
+        }
+        (_, _, [first, .., last]) => {
+            u64::from(*first) | u64::from(bytes[bytes.len() / 2]) << 8 | u64::from(*last) << 16
+        }
+        _ => bytes.first().map_or(0, |&only| only.into()),
+    };
+    sample | (bytes.len().min(255) as u64) << 56
+}
+
+/// Adding zero makes one number of the two zeros.
+#[inline]
+fn number_key(x: f64) -> u64 {
+    (x + 0.0).to_bits()
+}
+
+#[inline]
+fn is_large(n: i64) -> bool {
+    n.unsigned_abs() >> f64::MANTISSA_DIGITS > 0
+}
+
+#[inline]
+fn has(keys: &[u64], key: u64) -> bool {
+    match *keys {
+        [a, b] => (a == key) | (b == key),
+        [a, b, c] => (a == key) | (b == key) | (c == key),
+        _ => keys.binary_search(&key).is_ok(),
+    }
+}
+
+fn sorted(keys: impl Iterator<Item = u64>) -> Vec<u64> {
+    let keys: Vec<_> = keys.collect();
+    let order = sorted_positions(keys.len(), &|a, b| keys[a].cmp(&keys[b]));
+    order.into_iter().map(|position| keys[position]).collect()
+}
+
+impl Set {
+    pub fn new(items: &[Value], rules: Rules) -> Self {
+        let types = items.iter().fold(Types::NONE, |all, item| all | Types::of(item.type_of()));
+        let numeric = types.without(Types::ANY.without(Types::NUMBER | Types::BOOL));
+        let mut answers = Types::EMPTY | types.without(Types::ANY.without(Types::STRING));
+        if !rules.compares_across_types
+            && numeric != Types::NONE
+            && rules.numbers().contains(numeric)
+        {
+            answers = answers | Types::NUMBER;
+        } else if numeric == Types::INT || numeric == Types::FLOAT {
+            answers = answers | numeric;
+        }
+
+        let texts: Vec<_> = (items.iter())
+            .filter_map(|item| {
+                if let Value::String(text) = item { Some((text_key(text), text)) } else { None }
+            })
+            .collect();
+        let order = sorted_positions(texts.len(), &|a, b| texts[a].cmp(&texts[b]));
+        let number = |item: &Value| item.coerce_to_float().filter(|x| !x.is_nan()).map(number_key);
+        let large_int = |item: &Value| match *item {
+            Value::Int(n) if is_large(n) => Some(n as u64),
+            _ => None,
+        };
+        Self {
+            text_keys: order.iter().map(|&position| texts[position].0).collect(),
+            texts: order.iter().map(|&position| Arc::clone(texts[position].1)).collect(),
+            numbers: sorted(items.iter().filter_map(number)),
+            large_ints: sorted(items.iter().filter_map(large_int)),
+            floats: sorted(
+                items.iter().filter(|item| item.type_of() == Type::Float).filter_map(number),
+            ),
+            has_null: types.has(Type::Empty),
+            answers,
+        }
+    }
+
+    /// Whether the item is in the list, or `None` if only a search item by item can tell.
+    #[inline]
+    pub fn contains(&self, item: &View<'_>) -> Option<bool> {
+        let answers = |types| self.answers.contains(types);
+        Some(match *item {
+            View::Null => self.has_null,
+            View::Int(n) if answers(Types::INT) => self.has_int(n),
+            View::Float(x) if answers(Types::FLOAT) => has(&self.numbers, number_key(x)),
+            _ => self.has_text(item.as_str().filter(|_| answers(Types::STRING))?),
+        })
+    }
+
+    #[inline]
+    fn has_int(&self, n: i64) -> bool {
+        if is_large(n) {
+            has(&self.large_ints, n as u64) || has(&self.floats, number_key(n as f64))
+        } else {
+            has(&self.numbers, number_key(n as f64))
+        }
+    }
+
+    #[inline]
+    fn has_text(&self, text: &str) -> bool {
+        let key = text_key(text);
+        has(&self.text_keys, key) && (text.len() <= SHORT || self.has_long_text(text, key))
+    }
+
+    fn has_long_text(&self, text: &str, key: u64) -> bool {
+        let start = self.text_keys.partition_point(|&other| other < key);
+        let end = self.text_keys.partition_point(|&other| other <= key);
+        match &self.texts[start..end] {
+            [only] => same_text(only, text),
+            alike => alike.binary_search_by(|other| (**other).cmp(text)).is_ok(),
+        }
+    }
+}
