@@ -2,10 +2,10 @@
 
 use expr_core::ops::{Function, Word};
 
-use super::BLOCK_ROWS;
 use super::rows::RowSet;
 use super::simd::InstructionSet;
 use super::vector_math::VectorFunction;
+use super::{BLOCK_ROWS, scan};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Call {
@@ -27,7 +27,8 @@ impl Call {
         let rows = out.len();
         let mask = mask.map(|mask| &mask[..rows]);
         if let (Some(set), Some(vector)) = (vector_math, self.vector) {
-            if vector.apply(set, arguments[0], arguments[1], out) {
+            vector.apply(set, arguments[0], arguments[1], out);
+            if !vector.covers_every_number() && scan::any_nan(set, out, mask) {
                 let is_active = |row: usize| mask.is_none_or(|mask| mask[row] != 0.0);
                 let left = RowList::of(rows, |row| out[row].is_nan() & is_active(row));
                 self.on_rows(left.iter(), arguments, out, suspects);

@@ -1,4 +1,4 @@
-//! Loops over a block that are not arithmetic: a test of all rows, and conversions of precision.
+//! Loops over a block that are not arithmetic: tests of all rows, and conversions of precision.
 
 #![expect(
     clippy::inline_always,
@@ -25,6 +25,27 @@ impl Kernel for AllFinite<'_> {
             any_other |= if value.is_finite() { 0 } else { u64::MAX };
         }
         any_other == 0
+    }
+}
+
+/// Whether any value is NaN where `mask` is not 0.
+pub fn any_nan(set: InstructionSet, values: &[f64], mask: Option<&[f64]>) -> bool {
+    set.run(AnyNan(values, mask), &mut [])
+}
+
+struct AnyNan<'a>(&'a [f64], Option<&'a [f64]>);
+
+impl Kernel for AnyNan<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<T: Target>(self, _: &mut [f64]) -> bool {
+        let (values, mut found) = (self.0, 0);
+        // Without a mask the values serve as one, since a NaN has bits that are not 0.
+        for (value, flag) in values.iter().zip(self.1.unwrap_or(values)) {
+            found |= if value.is_nan() { flag.to_bits() } else { 0 };
+        }
+        found != 0
     }
 }
 

@@ -26,8 +26,8 @@ pub(super) struct Jump {
 
 pub(super) struct Assembler {
     machine: Machine,
-    /// The code of the move in the last step, if that has room for a second.
-    unpaired: Option<usize>,
+    /// The rank of the move in the last step, if that has room for a second.
+    unpaired: Option<u8>,
     /// The most steps since a pause, over all paths to here.
     depth: u32,
     /// The unconditional jumps, each with the step that it lands on.
@@ -82,6 +82,11 @@ impl Assembler {
     #[inline]
     pub fn binary(&mut self, binary: Binary, location: Location) {
         assert!(!matches!(binary, Binary::Call | Binary::CallReversed), "a call needs a function");
+        // `x + -c` has the bits of `x - c`, and can share a step.
+        let (binary, location) = match (binary, location) {
+            (Binary::Subtract, Location::Constant(c)) => (Binary::Add, Location::Constant(-c)),
+            other => other,
+        };
         let (source, field) = self.locate(location);
         self.push_move(Move::Binary(binary, source), field, DISCARD);
     }
@@ -187,15 +192,15 @@ impl Assembler {
     fn push_move(&mut self, action: Move, field: Field, slot: u32) {
         self.reserve(slot);
         self.stored.insert(slot);
-        let code = action.code();
-        match (self.unpaired.take(), self.machine.steps.last_mut()) {
-            (Some(first), Some(step)) if code < Move::PAIRED => {
-                step.handler = Some(handlers::PAIRS[first][code]);
+        let rank = action.paired_rank();
+        match (self.unpaired.take(), rank, self.machine.steps.last_mut()) {
+            (Some(first), Some(second), Some(step)) => {
+                step.handler = Some(handlers::PAIRS[usize::from(first)][usize::from(second)]);
                 (step.fields[1], step.slots[1]) = (field, slot);
             }
             _ => {
-                self.push_step(handlers::SINGLES[code], [field, UNUSED]).slots[0] = slot;
-                self.unpaired = (code < Move::PAIRED).then_some(code);
+                self.push_step(handlers::SINGLES[action.code()], [field, UNUSED]).slots[0] = slot;
+                self.unpaired = rank;
             }
         }
     }

@@ -120,10 +120,10 @@ impl Registers {
         }
     }
 
-    /// Makes the move in one half of the step.
+    /// Makes the move in one half of the step. `action` is a constant, so only its arm is inlined.
     #[inline]
-    unsafe fn perform<const CODE: usize>(self, half: usize, x: Word) -> Word {
-        match const { Move::from_code(CODE) } {
+    unsafe fn perform(self, action: Move, half: usize, x: Word) -> Word {
+        match action {
             Move::Switch(source) => {
                 self.store(half, x);
                 self.read(source, half)
@@ -140,7 +140,6 @@ impl Registers {
                 self.store(half, x);
                 x
             }
-            Unary::Negate => math::negate(x),
             Unary::Square => math::square(x),
             Unary::Abs => math::abs(x),
             Unary::Sqrt => math::sqrt(x),
@@ -218,11 +217,12 @@ macro_rules! handlers {
 
 handlers! {
     fn single<CODE>(at, x) {
-        at.advance(1, at.perform::<CODE>(0, x))
+        at.advance(1, at.perform(const { Move::from_code(CODE) }, 0, x))
     }
 
     fn pair<FIRST, SECOND>(at, x) {
-        at.advance(1, at.perform::<SECOND>(1, at.perform::<FIRST>(0, x)))
+        let x = at.perform(const { Move::PAIRED[FIRST] }, 0, x);
+        at.advance(1, at.perform(const { Move::PAIRED[SECOND] }, 1, x))
     }
 
     /// The accumulator chooses between the two halves' operands.
@@ -233,8 +233,8 @@ handlers! {
     }
 
     /// Jumps unless the comparison in the first half holds, and keeps the accumulator.
-    fn jump_unless<CODE>(at, x) {
-        if at.perform::<CODE>(0, x) == 0.0 {
+    fn jump_unless<RANK>(at, x) {
+        if at.perform(const { Move::from_code(Move::COMPARISONS.start + RANK) }, 0, x) == 0.0 {
             at.advance(at.field(1).index, x)
         } else {
             at.advance(1, x)
@@ -284,18 +284,15 @@ macro_rules! square_table {
 pub(super) static SINGLES: [Handler; Move::COUNT] = table!(single;
     0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34
     35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66
-    67 68
+    67
 );
 
-pub(super) static PAIRS: [[Handler; Move::PAIRED]; Move::PAIRED] = square_table!(pair;
-    0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26
-);
+pub(super) static PAIRS: [[Handler; Move::PAIRED.len()]; Move::PAIRED.len()] =
+    square_table!(pair; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19);
 
 /// By the comparison's position in [`Move::COMPARISONS`].
 pub(super) static JUMPS_UNLESS: [Handler; Move::COMPARISONS.end - Move::COMPARISONS.start] =
-    table!(jump_unless; 27 28 29 30 31 32 33 34 35 36 37 38 39 40 41 42 43 44);
-
-const _: () = assert!(Move::COMPARISONS.start == 27, "the codes of `JUMPS_UNLESS` have moved");
+    table!(jump_unless; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17);
 
 pub(super) static SELECTS: [[Handler; Source::ALL.len()]; Source::ALL.len()] =
     square_table!(select; 0 1 2);

@@ -2,8 +2,7 @@
 
 use expr_core::ops::{Op, Word};
 
-/// How many intermediate results the smallest frame holds. The rustdoc of `Formula` and the manual
-/// state it.
+/// How many intermediate results the smallest frame holds. The rustdoc of `Formula` states it.
 pub(super) const LIVE_VALUES: usize = 128;
 
 /// Where an operand is.
@@ -43,7 +42,6 @@ numbered! {
     enum Unary {
         /// Copies it to a slot.
         Store,
-        Negate,
         Square,
         Abs,
         Sqrt,
@@ -120,9 +118,34 @@ impl Move {
 
     pub const COUNT: usize = Self::FIRST_BINARY + Binary::ALL.len() * Self::SOURCES;
 
-    /// Moves with a code below this share steps. Every pair of them has a handler, so build time
-    /// and code size grow with its square.
-    pub const PAIRED: usize = Self::COMPARISONS.start;
+    /// The moves that can share a step. Every pair of them has a handler, so build time and code size
+    /// grow with the square of their number. The others are rare, or slow enough to hide a jump.
+    pub const PAIRED: [Self; 20] = {
+        use Binary::{Add, Divide, DivideReversed, Multiply, Subtract, SubtractReversed};
+        use Source::{Constant, Input, Slot};
+        [
+            Self::Switch(Input),
+            Self::Switch(Slot),
+            Self::Unary(Unary::Store),
+            Self::Unary(Unary::Square),
+            Self::Unary(Unary::Call),
+            Self::Binary(Add, Input),
+            Self::Binary(Add, Constant),
+            Self::Binary(Add, Slot),
+            Self::Binary(Subtract, Input),
+            Self::Binary(SubtractReversed, Input),
+            Self::Binary(SubtractReversed, Constant),
+            Self::Binary(SubtractReversed, Slot),
+            Self::Binary(Multiply, Input),
+            Self::Binary(Multiply, Constant),
+            Self::Binary(Multiply, Slot),
+            Self::Binary(Divide, Input),
+            Self::Binary(Divide, Constant),
+            Self::Binary(DivideReversed, Input),
+            Self::Binary(DivideReversed, Constant),
+            Self::Binary(DivideReversed, Slot),
+        ]
+    };
 
     pub const COMPARISONS: core::ops::Range<usize> = Self::Binary(Binary::Less, Source::Input)
         .code()
@@ -137,6 +160,20 @@ impl Move {
                 Self::FIRST_BINARY + binary as usize * Self::SOURCES + source as usize
             }
         }
+    }
+
+    /// Its position in [`PAIRED`](Self::PAIRED).
+    #[inline]
+    pub fn paired_rank(self) -> Option<u8> {
+        static RANKS: [Option<u8>; Move::COUNT] = {
+            let (mut ranks, mut rank) = ([None; Move::COUNT], 0);
+            while rank < Move::PAIRED.len() {
+                ranks[Move::PAIRED[rank].code()] = Some(rank as u8);
+                rank += 1;
+            }
+            ranks
+        };
+        RANKS[self.code()]
     }
 
     pub const fn from_code(code: usize) -> Self {

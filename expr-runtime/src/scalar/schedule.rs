@@ -139,9 +139,13 @@ impl Scheduler<'_> {
     fn kernel(&mut self, op: Op, instruction: &Instruction, operands: &[Operand]) {
         let function = instruction.kernel().expect("the action names a kernel").function;
         match (function, operands) {
+            // This has the bits of `-x`, and can share a step.
+            (_, &[x]) if op == Op::Negate && instruction.repr == Repr::Float => {
+                self.take(x);
+                self.assembler.binary(Binary::Multiply, Location::Constant(-1.0));
+            }
             (Function::Float1(function), &[x]) => {
                 let unary = match op {
-                    Op::Negate => Unary::Negate,
                     Op::Abs => Unary::Abs,
                     Op::Sqrt => Unary::Sqrt,
                     _ => Unary::Call,

@@ -11,24 +11,39 @@ const EXP_SATURATES: f64 = 750.0;
 /// Past this, `tanh` rounds to 1.
 const TANH_SATURATES: f64 = 20.0;
 
-/// Covers every number.
+/// `r`, and a word with `k` in its low bits. Covers every number.
 #[inline(always)]
-pub(super) fn exp<T: Target>(x: f64) -> f64 {
+pub(super) fn reduce_exp<T: Target>(x: f64) -> (f64, f64) {
     let (k, r) = reduce::<T>(x.clamp(-EXP_SATURATES, EXP_SATURATES));
-    // 2^k may be out of range, but its two halves never are, and the last product then overflows
-    // or rounds to a subnormal as it should.
-    let half = k.bits >> 1;
-    (1.0 + reduced_exp_m1::<T>(r)) * two_to(half) * two_to(k.bits - half)
+    (r, f64::from_bits(k.bits))
 }
 
-/// Covers every number, as `t / (t + 2)` with `t = exp(2|x|) - 1`.
 #[inline(always)]
-pub(super) fn tanh<T: Target>(x: f64) -> f64 {
+pub(super) fn exp<T: Target>(r: f64, k: f64) -> f64 {
+    // 2^k may be out of range, but its two halves never are, and the last product then overflows
+    // or rounds to a subnormal as it should.
+    let half = k.to_bits() >> 1;
+    (1.0 + reduced_exp_m1::<T>(r)) * two_to(half) * two_to(k.to_bits() - half)
+}
+
+/// `r` and `2^k` for `2|x|`. Covers every number.
+#[inline(always)]
+pub(super) fn reduce_tanh<T: Target>(x: f64) -> (f64, f64) {
     // Not `min`, which would drop a NaN.
     let size = if x.abs() > TANH_SATURATES { TANH_SATURATES } else { x.abs() };
     let (k, r) = reduce::<T>(2.0 * size);
-    let scale = two_to(k.bits);
-    let t = T::mul_add(scale, reduced_exp_m1::<T>(r), scale - 1.0);
+    (r, two_to(k.bits))
+}
+
+/// `scale exp(r) - 1`
+#[inline(always)]
+pub(super) fn exp_m1<T: Target>(r: f64, scale: f64) -> f64 {
+    T::mul_add(scale, reduced_exp_m1::<T>(r), scale - 1.0)
+}
+
+/// From `t = exp(2|x|) - 1`.
+#[inline(always)]
+pub(super) fn tanh(x: f64, t: f64) -> f64 {
     (t / (t + 2.0)).copysign(x)
 }
 

@@ -20,11 +20,17 @@ impl Base {
     pub const TEN: Self = Self { log_e: LOG10_E, log_2: LOG10_2_PARTS };
 }
 
-/// Covers the positive normal numbers.
+/// The `s` of `x`.
 #[inline(always)]
-pub(super) fn log<T: Target>(x: f64, base: Base) -> f64 {
+pub(super) fn quotient(x: f64) -> f64 {
+    let (_, f) = reduce(x);
+    f / (2.0 + f)
+}
+
+/// Takes the [`quotient`] of `x`. Covers the positive normal numbers.
+#[inline(always)]
+pub(super) fn log<T: Target>(x: f64, s: f64, base: Base) -> f64 {
     let (k, f) = reduce(x);
-    let s = f / (2.0 + f);
     let square = s * s;
     // 2s = f - s f, which puts the rounding error of `s` in the smaller term.
     let ln = T::mul_add(s, T::mul_add(square, polynomial::<T, _>(square, &LOG), -f), f);

@@ -1,9 +1,12 @@
 //! Elementary functions over slices, within 4 ULP of the true value.
 //!
 //! Each function is written for one row, without branches or tables, and LLVM vectorises the loop
-//! around it. For an argument outside its range it gives NaN, and a second pass hands those rows to
-//! the caller's scalar function. A row's result thus depends on its arguments and on whether the
+//! around it. For an argument outside its range it gives NaN, and the caller hands those rows to
+//! the scalar function. A row's result thus depends on its arguments and on whether the
 //! instruction set fuses multiply-add, and never on its position or its neighbours.
+//!
+//! A function is cut into stages with a loop each. In one loop, a row's chain of operations is too
+//! long for the processor to overlap it with those of the next rows.
 
 #![expect(
     clippy::inline_always,
@@ -23,6 +26,7 @@ mod tests;
 use expr_core::ops::Op;
 
 use crate::batch::simd::{InstructionSet, Kernel, Target};
+use logarithm::Base;
 
 /// A function that has a vector kernel.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -56,30 +60,32 @@ impl VectorFunction {
         })
     }
 
-    /// Fills `out`, and tells whether any row is NaN and so left for the scalar function. Only
-    /// `Power` reads `y`.
-    pub fn apply(self, set: InstructionSet, x: &[f64], y: &[f64], out: &mut [f64]) -> bool {
-        set.run(Slices { function: self, x, y }, out)
+    /// Whether [`apply`](Self::apply) leaves no row for the scalar function.
+    pub fn covers_every_number(self) -> bool {
+        matches!(self, Self::Exp | Self::Tanh)
+    }
+
+    /// Fills `out`, with NaN in the rows that are left for the scalar function. Only `Power` uses `y`.
+    pub fn apply(self, set: InstructionSet, x: &[f64], y: &[f64], out: &mut [f64]) {
+        set.run(Slices { function: self, x, y }, out);
     }
 }
 
-/// Sets `$out[$row]` to `$value` for every row, and yields whether any is NaN.
+/// Does `$statement` for every row of `$out`.
 ///
 /// A closure in its place could be left out of line, and so be compiled for the baseline.
-macro_rules! fill {
-    ($out:ident[$row:ident] = $value:expr) => {{
-        // As wide as a lane: a `bool` would cost shuffles to narrow each vector of flags.
-        let mut any_nan = 0_u64;
+macro_rules! stage {
+    ($row:ident in $out:ident: $statement:expr) => {{
         let mut $row = 0;
         while $row < $out.len() {
-            let result: f64 = $value;
-            any_nan |= if result.is_nan() { u64::MAX } else { 0 };
-            $out[$row] = result;
+            $statement;
             $row += 1;
         }
-        any_nan != 0
     }};
 }
+
+/// The rows that go through the stages together.
+const CHUNK: usize = 256;
 
 struct Slices<'a> {
     function: VectorFunction,
@@ -88,46 +94,65 @@ struct Slices<'a> {
 }
 
 impl Kernel for Slices<'_> {
-    type Output = bool;
+    type Output = ();
 
     #[inline(always)]
-    fn run<T: Target>(self, out: &mut [f64]) -> bool {
-        let x = &self.x[..out.len()];
-        let base = match self.function {
-            VectorFunction::Sin => return fill!(out[row] = trigonometry::sin::<T>(x[row])),
-            VectorFunction::Cos => return fill!(out[row] = trigonometry::cos::<T>(x[row])),
-            VectorFunction::Tan => return fill!(out[row] = trigonometry::tan::<T>(x[row])),
-            VectorFunction::Exp => return fill!(out[row] = exponential::exp::<T>(x[row])),
-            VectorFunction::Tanh => return fill!(out[row] = exponential::tanh::<T>(x[row])),
-            VectorFunction::Power => return powers::<T>(x, self.y, out),
-            VectorFunction::Ln => logarithm::Base::E,
-            VectorFunction::Log2 => logarithm::Base::TWO,
-            VectorFunction::Log10 => logarithm::Base::TEN,
-        };
-        fill!(out[row] = logarithm::log::<T>(x[row], base))
+    fn run<T: Target>(self, out: &mut [f64]) {
+        let mut extra = [0.0; CHUNK];
+        for (index, out) in out.chunks_mut(CHUNK).enumerate() {
+            let (x, y) = (&self.x[index * CHUNK..], &self.y[index * CHUNK..]);
+            let rows = out.len();
+            stages::<T>(self.function, &x[..rows], &y[..rows], &mut extra[..rows], out);
+        }
     }
 }
 
+/// A stage leaves up to two numbers a row for the next, in `out` and `extra`.
 #[inline(always)]
-fn powers<T: Target>(bases: &[f64], exponents: &[f64], out: &mut [f64]) -> bool {
-    const CHUNK: usize = 128;
-
-    // Without fused multiply-add, exact products cost more than the vectors save.
-    if !T::FUSED {
-        out.fill(f64::NAN);
-        return true;
-    }
-    // In one loop, each row's chain of operations is too long to overlap with the next.
-    let mut lows = [0.0; CHUNK];
-    let mut any_nan = false;
-    for (index, out) in out.chunks_mut(CHUNK).enumerate() {
-        let x = &bases[index * CHUNK..][..out.len()];
-        let y = &exponents[index * CHUNK..][..out.len()];
-        let lows = &mut lows[..out.len()];
-        for row in 0..out.len() {
-            (out[row], lows[row]) = power::log_of_power::<T>(x[row], y[row]);
+fn stages<T: Target>(
+    function: VectorFunction,
+    x: &[f64],
+    y: &[f64],
+    extra: &mut [f64],
+    out: &mut [f64],
+) {
+    use VectorFunction::{Cos, Exp, Ln, Log2, Log10, Power, Sin, Tan, Tanh};
+    match function {
+        Sin | Cos | Tan => {
+            let is_cos = function == Cos;
+            stage!(i in out: (out[i], extra[i]) = trigonometry::reduce::<T>(x[i], is_cos));
+            if function == Tan {
+                stage!(i in out: out[i] = trigonometry::reduced_tan::<T>(out[i]));
+                stage!(i in out: out[i] = trigonometry::tan_in_quadrant(out[i], extra[i]));
+            } else {
+                stage!(i in out: out[i] = trigonometry::sin_in_quadrant::<T>(out[i], extra[i]));
+            }
         }
-        any_nan |= fill!(out[row] = power::pow::<T>(x[row], y[row], (out[row], lows[row])));
+        Exp => {
+            stage!(i in out: (out[i], extra[i]) = exponential::reduce_exp::<T>(x[i]));
+            stage!(i in out: out[i] = exponential::exp::<T>(out[i], extra[i]));
+        }
+        Tanh => {
+            stage!(i in out: (out[i], extra[i]) = exponential::reduce_tanh::<T>(x[i]));
+            stage!(i in out: out[i] = exponential::exp_m1::<T>(out[i], extra[i]));
+            stage!(i in out: out[i] = exponential::tanh(x[i], out[i]));
+        }
+        Ln | Log2 | Log10 => {
+            let base = match function {
+                Log2 => Base::TWO,
+                Log10 => Base::TEN,
+                _ => Base::E,
+            };
+            stage!(i in out: out[i] = logarithm::quotient(x[i]));
+            stage!(i in out: out[i] = logarithm::log::<T>(x[i], out[i], base));
+        }
+        Power if T::FUSED => {
+            stage!(i in out: out[i] = logarithm::quotient(x[i].abs()));
+            stage!(i in out: (out[i], extra[i]) = power::precise_ln::<T>(x[i].abs(), out[i]));
+            stage!(i in out: (out[i], extra[i]) = power::reduce::<T>(x[i], y[i], out[i], extra[i]));
+            stage!(i in out: out[i] = power::pow::<T>(out[i], extra[i]));
+        }
+        // Without fused multiply-add, exact products cost more than the vectors save.
+        Power => out.fill(f64::NAN),
     }
-    any_nan
 }
