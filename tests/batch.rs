@@ -223,6 +223,11 @@ const FORMULAS: &[&str] = &[
     "a < b || b < c && !(c == a)",
     "(a < b ? b < c : a >= c) ? a : 0",
     "clamp(a, b, c)",
+    "clamp(int(a), int(b), int(c)) + clamp(int(b), 1, 2)",
+    "a * sin(b > 0 ? b : 1) + (!(b < 1) ? c : 1 / b)",
+    "a^(b + 1) + c^-b",
+    "a > 0 ? 7 % int(b) : b",
+    "[a, b, 2 * b][int(b) % 3] + (a < c ? b : -b)",
     "is_nan(a) + 2*is_finite(b)",
     "a % b + atan2(a, c)",
     "a < b",
@@ -322,6 +327,16 @@ fn a_constant_column_is_like_a_column_of_one_value() {
             }
             check_with_constant_b(source, &formula, &random.columns(600), 3.0);
         }
+    }
+}
+
+#[test]
+fn constant_columns_may_decide_branches_in_more_ways_than_there_are_loops() {
+    let pieces = joined(50, ",", |n| format!("b < {n}, a * {n} + c / b"));
+    let formula = compile(Dialect::STANDARD, &format!("ifs({pieces})"));
+    let columns = Random::new(7).columns(300);
+    for b in (0..110).map(|step| f64::from(step % 55) + f64::from(step) / 200.0) {
+        check_with_constant_b("a ladder", &formula, &columns, b);
     }
 }
 

@@ -89,15 +89,15 @@ fn pages_are_protected_and_freed() {
 #[test]
 fn constant_columns_share_code_whatever_their_values() {
     let _turn = TURN.lock();
-    let formula = expr::compile("x * sqrt(k) + k", &["x", "k"]).unwrap().jit().unwrap();
-    let (xs, mut out) = (vec![3.0; 5000], vec![0.0; 5000]);
+    let formula = expr::compile("k > 0 ? x * sqrt(k) + k : x", &["x", "k"]).unwrap().jit().unwrap();
+    let (xs, mut out) = (vec![3.0; 32], vec![0.0; 32]);
     let mut bytes_after = |k: f64| {
         formula.eval_columns(&[(&xs).into(), k.into()], &mut out).unwrap();
-        assert_eq!((out[4999], formula.take_fused_flag()), (3.0 * k.sqrt() + k, has_fused_loops()));
+        assert_eq!((out[31], formula.take_fused_flag()), (3.0 * k.sqrt() + k, has_fused_loops()));
         code_bytes()
     };
     let after_one = bytes_after(2.0);
-    assert!((3..50).all(|k| bytes_after(k.into()) == after_one));
+    assert!((1..50).all(|k| bytes_after(k.into()) == after_one));
 }
 
 /// Has the kernel refuse this thread any `mprotect` that makes memory executable, as systemd's

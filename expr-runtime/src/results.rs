@@ -8,7 +8,7 @@ use expr_core::ir::{Operand, Output, Program};
 pub(crate) fn of(program: &Program) -> Vec<Operand> {
     let number = |output: &Output| match *output {
         Output::Scalar(operand) => operand,
-        _ => unreachable!("each result is a number"),
+        Output::Tuple(_) => unreachable!("each result is a number"),
     };
     match &program.output {
         Output::Tuple(items) => items.iter().map(number).collect(),

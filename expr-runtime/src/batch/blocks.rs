@@ -31,6 +31,7 @@ static ONES: Aligned = Aligned([1.0; LONE_PASS_ROWS]);
 pub struct Blocks<'a> {
     compiled: &'a Compiled,
     plan: &'a Plan,
+    parameters: &'a [Word],
     set: InstructionSet,
     uses_vector_math: bool,
     /// The rows in a block, and so the distance between slots.
@@ -47,6 +48,7 @@ impl<'a> Blocks<'a> {
     pub fn new(
         compiled: &'a Compiled,
         plan: &'a Plan,
+        parameters: &'a [Word],
         set: InstructionSet,
         uses_vector_math: bool,
         rows: usize,
@@ -56,6 +58,7 @@ impl<'a> Blocks<'a> {
         Self {
             compiled,
             plan,
+            parameters,
             set,
             uses_vector_math,
             stride,
@@ -117,6 +120,7 @@ impl<'a> Blocks<'a> {
                 self.loop_runner.run(
                     (loops, index as usize),
                     operands,
+                    self.parameters,
                     block,
                     (scratch, stride),
                     outputs,
@@ -153,6 +157,7 @@ impl<'a> Blocks<'a> {
                     shape.apply(set, &terms, written);
                 }
                 Task::Fill(word) => written.fill(word),
+                Task::Parameter(index) => written.fill(self.parameters[index as usize]),
                 Task::Widen(column) => {
                     let Column::RowsF32(values) = block.column(column) else {
                         unreachable!("the plan is for these columns");

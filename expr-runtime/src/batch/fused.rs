@@ -1,29 +1,71 @@
-//! Runs a generated loop on a block.
+//! The plans that have generated loops, and how such a loop runs on a block.
 
 #![allow(unsafe_code, reason = "generated code reads and writes the block through pointers")]
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicBool, Ordering};
 
+use expr_core::ir::Program;
+use expr_core::ops::Word;
+use once_cell::race::OnceBox;
+
 use super::column::{Block, Column, Outputs};
 use super::pass::Term;
-use super::plan::Buffer;
-use crate::jit::vector::{CodeCache, Loops, Precision, Vector};
+use super::plan::{Buffer, Layout, Plan};
+use crate::jit::vector::{Loops, Precision, Scratch};
+
+/// A formula needs a plan for each mix of columns, and for each way that constant columns decide its
+/// branches. Any more run as passes: replacing plans could mean generating code for every batch.
+const MOST_PLANS: usize = 32;
 
 /// What the clones of a formula share, once it may generate loops.
 #[derive(Default)]
-pub struct Fusion {
-    pub code: CodeCache,
+pub struct FusedPlans {
+    /// In the order that batches first needed them.
+    entries: [OnceBox<Entry>; MOST_PLANS],
     /// Whether a loop has run, for tests.
     flag: AtomicBool,
 }
 
-impl Fusion {
-    pub fn set_flag(&self) {
+struct Entry {
+    /// For each input and then for the outputs.
+    precisions: Vec<Option<Precision>>,
+    plan: Option<Plan>,
+}
+
+/// `None` stands for a constant.
+fn precisions(layout: Layout<'_>) -> impl Iterator<Item = Option<Precision>> {
+    let inputs = layout.inputs.iter().map(|column| match column {
+        Column::Rows(_) => Some(Precision::F64),
+        Column::RowsF32(_) => Some(Precision::F32),
+        Column::Constant(_) => None,
+    });
+    inputs.chain([Some(if layout.gives_f32 { Precision::F32 } else { Precision::F64 })])
+}
+
+impl FusedPlans {
+    /// Finds or makes the plan for these columns, and computes its parameters.
+    pub fn get(
+        &self,
+        program: &Program,
+        layout: Layout<'_>,
+        parameters: &mut Vec<Word>,
+    ) -> Option<&Plan> {
+        let make = || {
+            let plan = Plan::fused(program, layout);
+            Box::new(Entry { precisions: precisions(layout).collect(), plan })
+        };
+        let entry = self.entries.iter().map(|cell| cell.get_or_init(make)).find(|entry| {
+            precisions(layout).eq(entry.precisions.iter().copied())
+                && entry.plan.as_ref().is_none_or(|plan| plan.bind(layout.inputs, parameters))
+        });
+        let plan = entry?.plan.as_ref()?;
         // Threads that only read the flag do not take its cache line from each other.
-        if !self.flag.load(Ordering::Relaxed) {
+        if plan.loops.is_some() && !self.flag.load(Ordering::Relaxed) {
             self.flag.store(true, Ordering::Relaxed);
         }
+        Some(plan)
     }
 
     pub fn take_flag(&self) -> bool {
@@ -35,7 +77,7 @@ impl Fusion {
 #[derive(Default)]
 pub struct LoopRunner {
     streams: Vec<*mut u8>,
-    spills: Vec<Vector>,
+    scratch: Scratch,
 }
 
 impl LoopRunner {
@@ -44,6 +86,7 @@ impl LoopRunner {
         &mut self,
         (loops, index): (&Loops, usize),
         buffers: &[Term<Buffer>],
+        parameters: &[Word],
         block: &Block<'_>,
         (scratch, stride): (&mut [f64], usize),
         outputs: &mut Outputs<'_, '_>,
@@ -71,7 +114,7 @@ impl LoopRunner {
                 (Buffer::Column(at), _) => match block.column(at) {
                     Column::Rows(values) => wide(values.as_ptr()),
                     Column::RowsF32(values) => narrow(values.as_ptr()),
-                    Column::Constant(_) => unreachable!("a constant is part of the plan"),
+                    Column::Constant(_) => unreachable!("a constant column is a parameter"),
                 },
                 (Buffer::Ones, _) => unreachable!("a constant is part of the loop"),
             };
@@ -80,6 +123,6 @@ impl LoopRunner {
         }));
         // SAFETY: each pointer was checked above to lead to `rows` numbers of its stream's
         // precision. A plan writes only slots and outputs, and those are borrowed mutably here.
-        unsafe { loops.run(index, &self.streams, &mut self.spills, rows) };
+        unsafe { loops.run(index, &self.streams, parameters, &mut self.scratch, rows) };
     }
 }

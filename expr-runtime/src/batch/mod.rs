@@ -26,6 +26,7 @@ mod vector_math;
 
 use alloc::boxed::Box;
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 
 use expr_core::Error;
 use once_cell::race::OnceBox;
@@ -46,9 +47,6 @@ const LONE_PASS_ROWS: usize = 1024;
 const FEWEST_ROWS: usize = 32;
 /// The same, where the plan must be made anew for these columns.
 const FEWEST_ROWS_TO_REPLAN: usize = 256;
-/// The same, for fusing such a plan.
-#[cfg(feature = "jit")]
-const FEWEST_ROWS_TO_FUSE_AGAIN: usize = 4096;
 
 /// How a formula runs its batches.
 #[derive(Clone, Default)]
@@ -61,11 +59,18 @@ pub(crate) struct Batches {
 
 #[derive(Default)]
 struct Shared {
-    /// For columns that are all `f64` or all `f32`, and then for whether to fuse. Each is made by
-    /// the first batch that needs it, and holds `None` if the formula goes row by row.
-    plans: [[OnceBox<Option<Plan>>; 2]; 2],
+    /// For columns that are all `f64`, and all `f32`. Each is made by the first batch that needs it,
+    /// and holds `None` if the formula goes row by row.
+    plans: [OnceBox<Option<Plan>>; 2],
     #[cfg(feature = "jit")]
-    fusion: Option<fused::Fusion>,
+    fused: Option<Box<fused::FusedPlans>>,
+}
+
+/// What serves only one batch.
+#[derive(Default)]
+struct Temporary {
+    plan: Option<Plan>,
+    parameters: Vec<f64>,
 }
 
 impl Batches {
@@ -92,7 +97,7 @@ impl Batches {
         rows: usize,
     ) -> Result<(), Error> {
         let layout = Layout { inputs, gives_f32: matches!(outputs, Outputs::F32(_)) };
-        match self.plan(compiled, layout, rows, &mut None) {
+        match self.plan(compiled, layout, rows, &mut Temporary::default()) {
             Some(plan) => self.blocks(compiled, plan, rows).eval(inputs, 0, outputs, rows),
             None => rows::eval_all(compiled, inputs, 0, outputs, rows),
         }
@@ -113,56 +118,51 @@ impl Batches {
         self.instruction_set.unwrap_or_else(InstructionSet::best)
     }
 
-    fn blocks<'a>(&self, compiled: &'a Compiled, plan: &'a Plan, rows: usize) -> Blocks<'a> {
-        Blocks::new(compiled, plan, self.instruction_set(), self.uses_vector_math, rows)
+    fn blocks<'a>(
+        &self,
+        compiled: &'a Compiled,
+        (plan, parameters): (&'a Plan, &'a [f64]),
+        rows: usize,
+    ) -> Blocks<'a> {
+        Blocks::new(compiled, plan, parameters, self.instruction_set(), self.uses_vector_math, rows)
     }
 
-    /// `None` to go row by row. A plan that serves only this batch is kept in `temporary`.
+    /// The plan and its parameters, or `None` to go row by row.
     fn plan<'a>(
         &'a self,
         compiled: &Compiled,
         layout: Layout<'_>,
         rows: usize,
-        temporary: &'a mut Option<Plan>,
-    ) -> Option<&'a Plan> {
-        let (program, is_uniform) = (compiled.program()?, layout.is_uniform());
+        temporary: &'a mut Temporary,
+    ) -> Option<(&'a Plan, &'a [f64])> {
+        let program = compiled.program()?;
         #[cfg(feature = "jit")]
-        let fusion = self.shared.fusion.as_ref().filter(|_| {
-            self.instruction_set().runs_fused_loops()
-                && (is_uniform || !self.is_short(rows, FEWEST_ROWS_TO_FUSE_AGAIN))
-        });
-        #[cfg(feature = "jit")]
-        let (fuses, make) = (fusion.is_some(), || {
-            let fused = fusion.and_then(|fusion| Plan::fused(program, layout, &fusion.code));
-            fused.or_else(|| Plan::new(program, layout))
-        });
-        #[cfg(not(feature = "jit"))]
-        let (fuses, make) = (false, || Plan::new(program, layout));
-
-        let plan = if is_uniform {
-            let cell = &self.shared.plans[usize::from(layout.gives_f32)][usize::from(fuses)];
-            cell.get_or_init(|| Box::new(make())).as_ref()?
+        if let Some(fused) = &self.shared.fused
+            && self.instruction_set().runs_fused_loops()
+            && let Some(plan) = fused.get(program, layout, &mut temporary.parameters)
+        {
+            return Some((plan, &temporary.parameters));
+        }
+        let plan = if layout.is_uniform() {
+            let cell = &self.shared.plans[usize::from(layout.gives_f32)];
+            cell.get_or_init(|| Box::new(Plan::new(program, layout))).as_ref()?
         } else if self.is_short(rows, FEWEST_ROWS_TO_REPLAN) {
             return None;
         } else {
-            temporary.insert(make()?)
+            temporary.plan.insert(Plan::new(program, layout)?)
         };
-        #[cfg(feature = "jit")]
-        if let (Some(fusion), Some(_)) = (fusion, &plan.loops) {
-            fusion.set_flag();
-        }
-        Some(plan)
+        Some((plan, &temporary.parameters))
     }
 
     /// The same settings, for a formula that may generate code.
     #[cfg(feature = "jit")]
     pub fn with_fused_loops(&self) -> Self {
-        let shared = Shared { fusion: Some(fused::Fusion::default()), ..Shared::default() };
+        let shared = Shared { fused: Some(Box::default()), ..Shared::default() };
         Self { shared: Arc::new(shared), ..*self }
     }
 
     #[cfg(feature = "jit")]
     pub fn take_fused_flag(&self) -> bool {
-        self.shared.fusion.as_ref().is_some_and(fused::Fusion::take_flag)
+        self.shared.fused.as_deref().is_some_and(fused::FusedPlans::take_flag)
     }
 }

@@ -8,7 +8,7 @@ use expr_core::Error;
 
 use super::column::{self, Inputs, Outputs};
 use super::plan::Layout;
-use super::{BLOCK_ROWS, Batches, helpers, rows};
+use super::{BLOCK_ROWS, Batches, Temporary, helpers, rows};
 use crate::compiled::Compiled;
 
 /// The type of an output column.
@@ -41,7 +41,7 @@ impl Batches {
             return self.eval(compiled, inputs, outputs);
         }
         let layout = Layout { inputs, gives_f32: matches!(outputs, Outputs::F32(_)) };
-        let mut temporary = None;
+        let mut temporary = Temporary::default();
         let plan = self.plan(compiled, layout, rows, &mut temporary);
 
         let threads = rayon::current_num_threads();

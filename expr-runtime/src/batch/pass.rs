@@ -4,11 +4,6 @@
 //! a [`Term`], which takes in a multiplication and an addition of constants, and one loop serves
 //! `a + b`, `a - b` and `2*a + 3*b + 1` alike.
 
-#![expect(
-    clippy::inline_always,
-    reason = "code takes the instruction set of its caller only when inlined"
-)]
-
 use core::hint::select_unpredictable as select;
 
 use expr_core::math::{

@@ -46,10 +46,10 @@ impl InstructionSet {
         .map(Self)
     }
 
-    /// Whether a batch on this set may use generated loops, which need AVX2 on x86-64.
+    /// Whether a batch on this set may use generated loops, which need NEON or AVX2.
     #[cfg(feature = "jit")]
     pub fn runs_fused_loops(self) -> bool {
-        !cfg!(target_arch = "x86_64") || self != Self::BASELINE
+        cfg!(target_arch = "aarch64") || self != Self::BASELINE
     }
 
     pub fn name(self) -> &'static str {

@@ -193,15 +193,14 @@ impl Assembler {
         self.reserve(slot);
         self.stored.insert(slot);
         let rank = action.paired_rank();
-        match (self.unpaired.take(), rank, self.machine.steps.last_mut()) {
-            (Some(first), Some(second), Some(step)) => {
-                step.handler = Some(handlers::PAIRS[usize::from(first)][usize::from(second)]);
-                (step.fields[1], step.slots[1]) = (field, slot);
-            }
-            _ => {
-                self.push_step(handlers::SINGLES[action.code()], [field, UNUSED]).slots[0] = slot;
-                self.unpaired = rank;
-            }
+        if let (Some(first), Some(second)) = (self.unpaired.take(), rank)
+            && let Some(step) = self.machine.steps.last_mut()
+        {
+            step.handler = Some(handlers::PAIRS[usize::from(first)][usize::from(second)]);
+            (step.fields[1], step.slots[1]) = (field, slot);
+        } else {
+            self.push_step(handlers::SINGLES[action.code()], [field, UNUSED]).slots[0] = slot;
+            self.unpaired = rank;
         }
     }
 

@@ -47,7 +47,9 @@ impl StoredSlots {
         if cfg!(debug_assertions)
             && let Some(arms) = self.open.last_mut()
         {
-            arms[0].iter().for_each(|&slot| self.is_stored[slot as usize] = false);
+            for &slot in &arms[0] {
+                self.is_stored[slot as usize] = false;
+            }
             arms.swap(0, 1);
         }
     }
@@ -59,8 +61,12 @@ impl StoredSlots {
             && let Some([second, mut first]) = self.open.pop()
         {
             first.retain(|&slot| self.is_stored[slot as usize]);
-            second.into_iter().for_each(|slot| self.is_stored[slot as usize] = false);
-            first.into_iter().for_each(|slot| self.insert(slot));
+            for slot in second {
+                self.is_stored[slot as usize] = false;
+            }
+            for slot in first {
+                self.insert(slot);
+            }
         }
     }
 

@@ -76,7 +76,10 @@ fn end_of_run(
 ) -> usize {
     let mut columns = Vec::new();
     let joins = |&(at, op): &(usize, &BlockOp)| {
-        let fits = matches!(op.task, Task::Pass(_) | Task::Fill(_) | Task::Widen(_) | Task::Narrow);
+        let fits = matches!(
+            op.task,
+            Task::Pass(_) | Task::Fill(_) | Task::Parameter(_) | Task::Widen(_) | Task::Narrow
+        );
         if !fits || columns.len() >= MOST_COLUMNS || (at > start && is_jump_target[at]) {
             return false;
         }
@@ -133,6 +136,7 @@ fn graph_of(
         let value = match op.task {
             Task::Pass(shape) => compute(shape, term),
             Task::Fill(word) => graph.constant(word),
+            Task::Parameter(index) => graph.parameter(index),
             Task::Widen(column) => read(Buffer::Column(column)),
             Task::Narrow => term(0),
             _ => unreachable!("a run has no other task"),

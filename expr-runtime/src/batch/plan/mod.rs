@@ -1,8 +1,8 @@
 //! From the IR to operations that each fill a block of rows, in linear time.
 //!
 //! `checks` drops the `strict` checks that later ones imply. `translate` walks the instructions,
-//! `pack` puts their arithmetic into passes, `loops` joins runs of passes after `jit`, and `slots`
-//! lets values share scratch memory.
+//! `pack` puts their arithmetic into passes, and `slots` lets values share scratch memory. After
+//! `jit`, `loops` joins runs of passes, and `parameters` stand for constant columns.
 //!
 //! Both branches of a conditional run, and a select joins them. Inside a branch, whatever is costly
 //! or can fault gets a mask: a block with 1 in the rows that take the branch, and 0 elsewhere.
@@ -11,6 +11,7 @@ mod checks;
 #[cfg(feature = "jit")]
 mod loops;
 mod pack;
+mod parameters;
 mod slots;
 #[cfg(test)]
 mod tests;
@@ -27,20 +28,14 @@ use super::column::{Column, Inputs};
 use super::pass::{Shape, Term};
 use super::{BLOCK_ROWS, LONE_PASS_ROWS};
 #[cfg(feature = "jit")]
-use crate::jit::vector::{CodeCache, Loops};
+use crate::jit::vector::Loops;
 
 /// Blocks get shorter to keep the slots within this many words: 256 KiB.
 const SCRATCH_WORDS: usize = 32 * 1024;
 /// Shorter blocks would be no faster than the scalar engine.
 const SHORTEST_BLOCK: usize = 32;
 
-/// From this cost on, in passes, a branch is worth a mask and a look at whether any row takes it.
-const PASSES_TO_SKIP: u32 = 12;
-/// The same for a generated loop, where a pass costs less, and a skip cuts the loop in three.
-#[cfg(feature = "jit")]
-const FUSED_PASSES_TO_SKIP: u32 = 64;
-
-/// The columns that a plan is for. It depends on the values of the constant ones.
+/// The columns that a plan is for.
 #[derive(Clone, Copy)]
 pub struct Layout<'a> {
     pub inputs: Inputs<'a>,
@@ -64,6 +59,7 @@ pub struct Plan {
     operands: Vec<Term<Buffer>>,
     /// How many blocks of scratch memory the operations use.
     pub slots: usize,
+    parameters: Vec<parameters::Step>,
     #[cfg(feature = "jit")]
     pub loops: Option<Loops>,
 }
@@ -102,6 +98,8 @@ pub struct BlockOp {
 pub enum Task {
     Pass(Shape),
     Fill(Word),
+    /// Fills the block with the parameter at this index.
+    Parameter(u32),
     /// Reads the input column at this index, which is of `f32`.
     Widen(u32),
     /// Rounds the operand into an output of `f32`.
@@ -126,20 +124,27 @@ pub enum Task {
 }
 
 impl Plan {
-    /// There is no plan for a formula that calls the host or `rand`, or that has too many values
-    /// alive at once.
+    /// It holds the values of the constant columns. There is no plan for a formula that calls the
+    /// host or `rand`, or that has too many values alive at once.
     pub fn new(program: &Program, layout: Layout<'_>) -> Option<Self> {
-        let (plan, outputs) = translate::translate(program, layout, PASSES_TO_SKIP)?;
+        let (plan, outputs) = translate::translate(program, layout, false)?;
         plan.with_slots(outputs)
     }
 
-    /// A plan with generated loops. `None` if it would have none, or they cannot be made here.
+    /// A plan with generated loops and parameters. `None` also if loops cannot be made here.
     #[cfg(feature = "jit")]
-    pub fn fused(program: &Program, layout: Layout<'_>, code: &CodeCache) -> Option<Self> {
-        let (passes, outputs) = translate::translate(program, layout, FUSED_PASSES_TO_SKIP)?;
+    pub fn fused(program: &Program, layout: Layout<'_>) -> Option<Self> {
+        let (passes, outputs) = translate::translate(program, layout, true)?;
         let (plan, graphs) = loops::fuse(&passes, &outputs);
-        let plan = plan.with_slots(outputs).filter(|_| !graphs.is_empty())?;
-        Some(Self { loops: Some(code.loops(graphs)?), ..plan })
+        let plan = plan.with_slots(outputs)?;
+        let loops = if graphs.is_empty() { None } else { Some(Loops::new(graphs)?) };
+        Some(Self { loops, parameters: passes.parameters, ..plan })
+    }
+
+    /// Computes the parameters for columns of the plan's kinds. Gives whether the plan serves them.
+    #[cfg(feature = "jit")]
+    pub fn bind(&self, inputs: Inputs<'_>, values: &mut Vec<Word>) -> bool {
+        parameters::evaluate(&self.parameters, inputs, values)
     }
 
     fn with_slots(mut self, outputs: Vec<Option<Buffer>>) -> Option<Self> {

@@ -18,6 +18,8 @@ pub enum Lazy {
     Pass(Pending),
     /// A bool, which each select computes again for next to nothing.
     Test(Test),
+    /// The same in every row, but not in every batch. See `parameters`.
+    Parameter(u32),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -223,6 +225,7 @@ impl Plan {
                 None => self.compute(Task::Pass(Shape::Copy), &[term], None),
             },
             Lazy::Pass(pass) => self.compute(Task::Pass(pass.shape), pass.terms(), None),
+            Lazy::Parameter(index) => self.compute(Task::Parameter(index), &[], None),
             Lazy::Test(test) => self.new_slot(test.select(Term::of(1.0), Term::of(0.0))),
         }
     }

@@ -8,6 +8,7 @@ use expr_core::math;
 use expr_core::ops::{Domain, Function, Op, word_to_int};
 
 use super::pack::{Lazy, Test};
+use super::parameters::{Recorder, Step};
 use super::{Buffer, Layout, Plan, Task, checks};
 use crate::batch::call::Call;
 use crate::batch::column::Column;
@@ -16,14 +17,22 @@ use crate::batch::vector_math::VectorFunction;
 use crate::results;
 
 const WIDEN: Function = Function::Float1(|word| math::widen(word_to_int(word)));
+const IS_FINITE: Function = Function::FloatTest1(f64::is_finite);
+const SMALL_WHOLE_OR_NAN: Function =
+    Function::Float1(|x| math::small_whole_exponent(x).map_or(f64::NAN, f64::from));
+
+/// From this cost on, in passes, a branch is worth a mask and a look at whether any row takes it.
+const PASSES_TO_SKIP: u32 = 12;
+/// The same for a generated loop, where a pass costs less, and a skip cuts the loop in three.
+const FUSED_PASSES_TO_SKIP: u32 = 64;
 
 /// The operations, and for the slot of each, the output that it should write instead.
-/// A branch can be skipped if it has a call, or costs `cost_to_skip` passes.
 pub fn translate(
     program: &Program,
     layout: Layout<'_>,
-    cost_to_skip: u32,
+    is_for_loops: bool,
 ) -> Option<(Plan, Vec<Option<Buffer>>)> {
+    let cost_to_skip = if is_for_loops { FUSED_PASSES_TO_SKIP } else { PASSES_TO_SKIP };
     let (results, implied) = (results::of(program), checks::implied(program));
     let uses = count_uses(program, &implied, &results);
     let mut translator = Translator {
@@ -33,6 +42,7 @@ pub fn translate(
         outputs: Vec::new(),
         values: vec![Lazy::of(0.0); program.instructions.len()],
         widened: Vec::new(),
+        parameters: is_for_loops.then(Recorder::default),
         cost_to_skip,
         costs_before: costs_before(program, cost_to_skip),
         branches: Vec::new(),
@@ -62,6 +72,7 @@ pub fn translate(
         translator.store(results[output], output)?;
     }
     translator.outputs.resize(translator.plan.ops.len(), None);
+    translator.plan.parameters = translator.parameters.unwrap_or_default().steps;
     Some((translator.plan, translator.outputs))
 }
 
@@ -121,6 +132,9 @@ struct Translator<'a> {
     values: Vec<Lazy>,
     /// By column of `f32`, the slot that holds it as `f64`.
     widened: Vec<Option<Buffer>>,
+    /// Without it, the values of constant columns become part of the plan.
+    parameters: Option<Recorder>,
+    /// A branch can be skipped if it has a call, or costs this many passes.
     cost_to_skip: u32,
     costs_before: Vec<u32>,
     /// The open branches, outermost first.
@@ -149,10 +163,52 @@ impl Translator<'_> {
             Operand::Input(index) => match self.layout.inputs.column(index as usize) {
                 Column::Rows(_) => Lazy::at(Buffer::Column(index)),
                 Column::RowsF32(_) => Lazy::at(self.widened(index)),
-                Column::Constant(value) => Lazy::of(value),
+                Column::Constant(value) => {
+                    self.parameter(Step::Column(index)).map_or(Lazy::of(value), Lazy::Parameter)
+                }
             },
             _ => Lazy::of(operand.word()?),
         })
+    }
+
+    fn parameter(&mut self, step: Step) -> Option<u32> {
+        self.parameters.as_mut()?.push(step, self.layout.inputs)
+    }
+
+    /// Turns a parameter into a constant, at the price of a guard.
+    fn fixed(&mut self, value: Lazy) -> Lazy {
+        match (value, &mut self.parameters) {
+            (Lazy::Parameter(index), Some(parameters)) => Lazy::of(parameters.guard(index)),
+            _ => value,
+        }
+    }
+
+    /// The result, if the operands are the same in every row and there is no fault.
+    fn fold(&mut self, function: Function, operands: &[Lazy]) -> Option<Lazy> {
+        let (mut words, mut has_parameter) = ([0.0; 2], false);
+        for (word, operand) in words.iter_mut().zip(operands) {
+            match operand {
+                Lazy::Parameter(_) => has_parameter = true,
+                _ => *word = operand.constant()?,
+            }
+        }
+        if !has_parameter {
+            return function.call(words).ok().map(Lazy::of);
+        }
+        let mut indices = [0; 2];
+        for (position, operand) in operands.iter().enumerate() {
+            indices[position] = match *operand {
+                Lazy::Parameter(index) => index,
+                _ => self.parameter(Step::Constant(words[position]))?,
+            };
+        }
+        self.parameter(Step::Call(function, indices)).map(Lazy::Parameter)
+    }
+
+    /// Like `fold`, for a result that decides the shape of the plan.
+    fn fold_to_constant(&mut self, function: Function, operand: Lazy) -> Option<f64> {
+        let result = self.fold(function, &[operand])?;
+        self.fixed(result).constant()
     }
 
     fn widened(&mut self, column: u32) -> Buffer {
@@ -189,7 +245,8 @@ impl Translator<'_> {
     fn control(&mut self, index: usize) -> Option<usize> {
         let instruction = &self.program.instructions[index];
         if let Action::If { else_at, end_at } = instruction.action {
-            let mut condition = self.operand(self.program.operands(instruction)[0])?;
+            let condition = self.operand(self.program.operands(instruction)[0])?;
+            let mut condition = self.fixed(condition);
             if condition.constant().is_none() {
                 condition = Lazy::Test(self.plan.test(condition));
             }
@@ -241,7 +298,7 @@ impl Translator<'_> {
 
     fn check(&mut self, operand: Operand) -> Option<()> {
         let value = self.operand(operand)?;
-        if !value.constant().is_some_and(f64::is_finite) {
+        if self.fold_to_constant(IS_FINITE, value) != Some(1.0) {
             let (buffer, mask) = (self.plan.buffer(value), self.mask());
             self.plan.push(Task::Check, &[Term::plain(buffer)], mask);
         }
@@ -264,14 +321,15 @@ impl Translator<'_> {
                 let call =
                     Call { scalar: instruction.kernel()?.function, vector: VectorFunction::of(op) };
                 let values = &values[..operands.len()];
-                fold(call.scalar, values)
+                self.fold(call.scalar, values)
                     .or_else(|| (domain == Domain::Float).then(|| self.in_passes(op, values))?)
                     .unwrap_or_else(|| self.call(call, values))
             }
-            Action::Widen if self.program.repr(operands[0]) == Repr::Int => fold(WIDEN, &[a])
+            Action::Widen if self.program.repr(operands[0]) == Repr::Int => self
+                .fold(WIDEN, &[a])
                 .unwrap_or_else(|| self.call(Call { scalar: WIDEN, vector: None }, &[a])),
             Action::Widen => a,
-            Action::Not => match a.constant() {
+            Action::Not => match self.fixed(a).constant() {
                 Some(flag) => Lazy::of(math::bool_to_float(flag == 0.0)),
                 None => Lazy::Test(self.plan.test(a).negated()),
             },
@@ -283,6 +341,9 @@ impl Translator<'_> {
 
     /// An operation on floats that needs no call.
     fn in_passes(&mut self, op: Op, operands: &[Lazy]) -> Option<Lazy> {
+        if let (Op::Power, &[base, exponent]) = (op, operands) {
+            return self.whole_power(base, exponent);
+        }
         let plan = &mut self.plan;
         if let (Some((shape, swaps, is_negated)), &[a, b]) = (comparison(op), operands) {
             let (left, right) = if swaps { (b, a) } else { (a, b) };
@@ -292,19 +353,21 @@ impl Translator<'_> {
             (Op::Add | Op::Multiply | Op::Divide, &[a, b]) => plan.arithmetic(Shape::of(op)?, a, b),
             (Op::Subtract, &[a, b]) => plan.subtract(a, b),
             (Op::Negate, &[a]) => plan.negate(a),
-            // The optimiser expands these itself, unless the exponent is a constant column.
-            (Op::Power, &[base, exponent]) => {
-                let whole = math::small_whole_exponent(exponent.constant()?)?;
-                let (base, one) = (plan.shared(base), Lazy::of(1.0));
-                let product = math::square_and_multiply(base, whole.unsigned_abs(), |a, b| {
-                    let product = plan.arithmetic(Shape::Multiply, a, b);
-                    plan.shared(product)
-                });
-                let product = product.unwrap_or(one);
-                if whole < 0 { plan.arithmetic(Shape::Divide, one, product) } else { product }
-            }
             _ => plan.pass(Shape::of(op)?, operands),
         })
+    }
+
+    /// The optimiser expands these itself, unless the exponent is a constant column.
+    fn whole_power(&mut self, base: Lazy, exponent: Lazy) -> Option<Lazy> {
+        let exponent = self.fold_to_constant(SMALL_WHOLE_OR_NAN, exponent)?;
+        let (whole, plan) = (math::small_whole_exponent(exponent)?, &mut self.plan);
+        let (base, one) = (plan.shared(base), Lazy::of(1.0));
+        let product = math::square_and_multiply(base, whole.unsigned_abs(), |a, b| {
+            let product = plan.arithmetic(Shape::Multiply, a, b);
+            plan.shared(product)
+        });
+        let product = product.unwrap_or(one);
+        Some(if whole < 0 { plan.arithmetic(Shape::Divide, one, product) } else { product })
     }
 
     fn call(&mut self, call: Call, operands: &[Lazy]) -> Lazy {
@@ -317,7 +380,7 @@ impl Translator<'_> {
     }
 
     fn select(&mut self, repr: Repr, condition: Lazy, if_true: Lazy, if_false: Lazy) -> Lazy {
-        if let Some(flag) = condition.constant() {
+        if let Some(flag) = self.fixed(condition).constant() {
             return if flag == 0.0 { if_false } else { if_true };
         }
         if repr == Repr::Int {
@@ -339,13 +402,4 @@ impl Translator<'_> {
         }
         Some(Lazy::at(self.plan.compute(Task::Pick, &terms, None)))
     }
-}
-
-/// The result, if the operands are constants and there is no fault.
-fn fold(function: Function, operands: &[Lazy]) -> Option<Lazy> {
-    let mut words = [0.0; 2];
-    for (word, operand) in words.iter_mut().zip(operands) {
-        *word = operand.constant()?;
-    }
-    function.call(words).ok().map(Lazy::of)
 }

@@ -1,7 +1,6 @@
 //! The assembler for x86-64 with AVX2. `tests` holds each encoding against a disassembler.
 //!
-//! The function follows the System V convention on every system. Its Rust type says so, and the
-//! compiler then saves what Windows wants kept: `rdi`, `rsi` and `xmm6` to `xmm15`.
+//! The function follows the System V convention on every system, and its type in `code` says so.
 //!
 //! | Register | Holds |
 //! |---|---|
@@ -149,7 +148,9 @@ impl<'a> Assembler<'a> for Avx2<'a> {
 
         let top = self.code.len();
         self.in_r11 = None;
-        body.iter().for_each(|&instruction| self.instruction(instruction));
+        for &instruction in body {
+            self.instruction(instruction);
+        }
         self.code.extend(ADD_RAX.into_iter().chain([rows]).chain(CMP_RAX_RCX).chain(JLE));
         let end = self.code.len() + 4;
         self.code.extend((-((end - top) as i32)).to_le_bytes());

@@ -67,7 +67,7 @@ impl Binary {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Node {
-    /// An index into the constants. Their values are no part of the code, which can thus be reused.
+    /// An index into the constants, which the loop reads from a table.
     Constant(u32),
     /// Reads the stream at this index.
     Load(u32),
@@ -91,8 +91,16 @@ impl Node {
     }
 }
 
+/// A number that is the same in every row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Constant {
+    Bits(u64),
+    /// An index into the parameters, which each run of the loop is given.
+    Parameter(u32),
+}
+
 /// All that the machine code of a loop depends on.
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Default)]
 pub(super) struct Body {
     /// Operands come before their users.
     pub nodes: Vec<Node>,
@@ -106,9 +114,9 @@ pub struct Graph(RefCell<Builder>);
 #[derive(Default)]
 struct Builder {
     body: Body,
-    constants: Vec<f64>,
+    constants: Vec<Constant>,
     known_nodes: HashMap<Node, Id>,
-    known_constants: HashMap<u64, u32>,
+    known_constants: HashMap<Constant, u32>,
 }
 
 /// A number or a mask in each row. The functions of `math` combine them.
@@ -120,10 +128,18 @@ pub struct Value<'g> {
 
 impl Graph {
     pub fn constant(&self, x: f64) -> Value<'_> {
+        self.add_constant(Constant::Bits(x.to_bits()))
+    }
+
+    pub fn parameter(&self, index: u32) -> Value<'_> {
+        self.add_constant(Constant::Parameter(index))
+    }
+
+    fn add_constant(&self, constant: Constant) -> Value<'_> {
         let index = {
             let Builder { constants, known_constants, .. } = &mut *self.0.borrow_mut();
-            *known_constants.entry(x.to_bits()).or_insert_with(|| {
-                constants.push(x);
+            *known_constants.entry(constant).or_insert_with(|| {
+                constants.push(constant);
                 constants.len() as u32 - 1
             })
         };
@@ -162,7 +178,7 @@ impl Graph {
     }
 
     /// The nodes that some store needs, and the constants.
-    pub(super) fn finish(self) -> (Body, Vec<f64>) {
+    pub(super) fn finish(self) -> (Body, Vec<Constant>) {
         let Builder { mut body, constants, .. } = self.0.into_inner();
         let mut is_needed = vec![false; body.nodes.len()];
         for (id, node) in body.nodes.iter_mut().enumerate().rev() {
@@ -190,7 +206,10 @@ impl Value<'_> {
 
     pub(super) fn as_constant(self) -> Option<f64> {
         let Node::Constant(index) = self.node() else { return None };
-        Some(self.graph.0.borrow().constants[index as usize])
+        match self.graph.0.borrow().constants[index as usize] {
+            Constant::Bits(bits) => Some(f64::from_bits(bits)),
+            Constant::Parameter(_) => None,
+        }
     }
 
     /// Whether it is a constant with the bits of `x`.

@@ -15,5 +15,5 @@ mod neon;
 #[cfg(test)]
 mod tests;
 
-pub use code::{CodeCache, Loops, Vector};
+pub use code::{Loops, Scratch};
 pub use graph::{Graph, Precision, Value};

@@ -102,7 +102,9 @@ impl<'a> Assembler<'a> for Neon<'a> {
         self.word(0);
 
         self.other_stream = None;
-        body.iter().for_each(|&instruction| self.instruction(instruction));
+        for &instruction in body {
+            self.instruction(instruction);
+        }
         for (register, precision) in (FIRST_STREAM..OTHER_STREAM).zip(self.streams) {
             self.with_immediate(ADD_IMMEDIATE, register, register, rows * precision.bytes());
         }
