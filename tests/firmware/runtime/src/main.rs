@@ -7,34 +7,45 @@
 mod bare;
 
 use core::alloc::{GlobalAlloc, Layout};
+use core::cell::{Cell, UnsafeCell};
 
 use expr::{Category, Context, Error, Parser, Value};
 
-unsafe extern "C" {
-    fn aligned_alloc(alignment: usize, size: usize) -> *mut u8;
-    fn free(pointer: *mut u8);
+const HEAP_BYTES: usize = 192 << 10;
+
+/// Hands out its bytes in order, and takes none back.
+struct Heap {
+    bytes: UnsafeCell<[u8; HEAP_BYTES]>,
+    used: Cell<usize>,
 }
 
-struct Heap;
+// SAFETY: the program has one thread and no interrupts.
+unsafe impl Sync for Heap {}
 
-// SAFETY: both calls go straight to the C library, with a size that is a multiple of the alignment.
+// SAFETY: each block is aligned, lies within `bytes`, and starts after the one before it.
 unsafe impl GlobalAlloc for Heap {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        unsafe { aligned_alloc(layout.align(), layout.pad_to_align().size()) }
+        let base = self.bytes.get().cast::<u8>();
+        let start = (base.addr() + self.used.get()).next_multiple_of(layout.align()) - base.addr();
+        if start + layout.size() > HEAP_BYTES {
+            return core::ptr::null_mut();
+        }
+        self.used.set(start + layout.size());
+        base.wrapping_add(start)
     }
 
-    unsafe fn dealloc(&self, pointer: *mut u8, _: Layout) {
-        unsafe { free(pointer) }
-    }
+    unsafe fn dealloc(&self, _: *mut u8, _: Layout) {}
 }
 
 #[global_allocator]
-static HEAP: Heap = Heap;
+static HEAP: Heap = Heap { bytes: UnsafeCell::new([0; HEAP_BYTES]), used: Cell::new(0) };
 
 // The desktop's prebuilt `alloc` refers to these two, though a panic aborts before either runs.
+#[cfg(not(target_os = "none"))]
 #[unsafe(no_mangle)]
 extern "C" fn rust_eh_personality() {}
 
+#[cfg(not(target_os = "none"))]
 #[unsafe(no_mangle)]
 extern "C" fn _Unwind_Resume() -> ! {
     unreachable!()
