@@ -16,6 +16,7 @@ const USAGE: &str = "expr-calc [OPTIONS] [FORMULA] [NAME=VALUE]...
 const EXAMPLES: &str = "Examples:
   expr-calc 'sqrt(x^2+y^2)' x=3 y=4
   expr-calc --derivative x 'x * sin(x)'
+  expr-calc --data orders.jsonl 'sum(items, i => i.qty * i.price) > 100'
   expr-calc --dialect tinyexpr --to-standard < formulas.txt
 
 With no formula it reads one a line from standard input, or prompts for them on a terminal.";
@@ -32,9 +33,15 @@ pub struct Arguments {
     /// Load the constants and functions of a formula file; may be repeated
     #[arg(long, value_name = "FILE")]
     define: Vec<PathBuf>,
-    /// Change `source_bytes`, `nesting`, `nodes`, `built_bytes` or `scanned_bytes`
+    /// Take variables from JSON or JSON Lines, and answer for each record; `-` is standard input
+    #[arg(long, value_name = "FILE")]
+    pub data: Option<PathBuf>,
+    /// Print each answer as one line of JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Change `source_bytes`, `nesting`, `nodes`, `built_bytes`, `scanned_bytes`, `steps` or `data_bytes`
     #[arg(long, value_name = "NAME=N", value_parser = read_limit)]
-    limit: Vec<(SetLimit, usize)>,
+    limit: Vec<(Limit, usize)>,
 
     /// Differentiate by a variable; may be repeated
     #[arg(long, value_name = "NAME", help_heading = "In place of evaluating")]
@@ -50,7 +57,7 @@ pub struct Arguments {
     tree: bool,
     /// Check the formula files that are named
     #[arg(long, help_heading = "In place of evaluating", requires = "operands")]
-    #[arg(conflicts_with_all = ["derivative", "simplify", "to_standard", "tree"])]
+    #[arg(conflicts_with_all = ["derivative", "simplify", "to_standard", "tree", "data", "json"])]
     pub check: bool,
 
     #[command(flatten)]
@@ -60,7 +67,7 @@ pub struct Arguments {
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Language")]
 struct Language {
-    /// standard, tinyexpr, tinyexpr++, expr-eval or evalexpr
+    /// standard, tinyexpr, tinyexpr++, expr-eval, evalexpr or fasteval
     #[arg(long, value_name = "NAME", default_value = "standard")]
     dialect: Dialect,
     /// How `^` groups
@@ -90,6 +97,12 @@ struct Language {
     /// Read formulas as the library's older release did
     #[arg(long, switch = ())]
     legacy: Option<bool>,
+    /// `&`, `|` and `~` work on bits
+    #[arg(long, switch = ())]
+    bitwise: Option<bool>,
+    /// A warning is an error
+    #[arg(long, switch = ())]
+    deny_warnings: Option<bool>,
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
@@ -116,19 +129,27 @@ impl Switch for clap::Arg {
     }
 }
 
-type SetLimit = fn(Limits, usize) -> Limits;
+#[derive(Clone, Copy, Debug)]
+enum Limit {
+    OfFormulas(fn(Limits, usize) -> Limits),
+    DataBytes,
+}
 
-fn read_limit(text: &str) -> Result<(SetLimit, usize), String> {
+fn read_limit(text: &str) -> Result<(Limit, usize), String> {
     let (name, value) = text.split_once('=').ok_or("write it as in `nesting=1000`")?;
-    let set = match &*name.replace('-', "_") {
-        "source_bytes" => Limits::source_bytes,
-        "nesting" => Limits::nesting,
-        "nodes" => Limits::nodes,
-        "built_bytes" => Limits::built_bytes,
-        "scanned_bytes" => Limits::scanned_bytes,
-        _ => Err("the limits are source_bytes, nesting, nodes, built_bytes and scanned_bytes")?,
+    let limit = match &*name.replace('-', "_") {
+        "source_bytes" => Limit::OfFormulas(Limits::source_bytes),
+        "nesting" => Limit::OfFormulas(Limits::nesting),
+        "nodes" => Limit::OfFormulas(Limits::nodes),
+        "built_bytes" => Limit::OfFormulas(Limits::built_bytes),
+        "scanned_bytes" => Limit::OfFormulas(Limits::scanned_bytes),
+        "steps" => Limit::OfFormulas(Limits::steps),
+        "data_bytes" => Limit::DataBytes,
+        _ => Err(
+            "the limits are source_bytes, nesting, nodes, built_bytes, scanned_bytes, steps and data_bytes",
+        )?,
     };
-    Ok((set, value.parse().map_err(|_| "a limit is a whole number")?))
+    Ok((limit, value.parse().map_err(|_| "a limit is a whole number")?))
 }
 
 impl Arguments {
@@ -138,7 +159,16 @@ impl Arguments {
     }
 
     pub fn limits(&self) -> Limits {
-        self.limit.iter().fold(Limits::new(), |limits, &(set, value)| set(limits, value))
+        self.limit.iter().fold(Limits::new(), |limits, &(limit, value)| match limit {
+            Limit::OfFormulas(set) => set(limits, value),
+            Limit::DataBytes => limits,
+        })
+    }
+
+    /// The longest JSON document, or line of JSON Lines.
+    pub fn data_bytes(&self) -> usize {
+        let given = self.limit.iter().rfind(|(limit, _)| matches!(limit, Limit::DataBytes));
+        given.map_or(256 << 20, |&(_, value)| value)
     }
 
     pub fn parser(&self) -> Result<Parser> {
@@ -221,25 +251,39 @@ impl Language {
         apply(self.strict, Dialect::strict);
         apply(self.late_functions, Dialect::late_functions);
         apply(self.legacy, Dialect::legacy);
+        apply(self.bitwise, Dialect::bitwise);
+        apply(self.deny_warnings, Dialect::deny_warnings);
         Ok(dialect)
     }
 }
 
 /// Puts the operands behind `--`, where clap cannot take `-x` or `--x` for a flag.
 fn flags_first(words: &[OsString]) -> Vec<OsString> {
+    // Release 0.1 read `--json json=3` as a formula and its variable, so that reading comes first.
+    const LATER_FLAGS: [&str; 5] = ["data", "json", "system", "bitwise", "deny-warnings"];
+    let formulas: Vec<_> = LATER_FLAGS.into_iter().filter(|name| is_given(name, words)).collect();
+    let (mut flags, mut operands) = separate(words, &formulas);
+    if operands.iter().filter(|operand| !looks_like_a_variable(operand)).count() > 1 {
+        (flags, operands) = separate(words, &[]);
+    }
+    let separator = (!operands.is_empty()).then(|| "--".into());
+    ["expr-calc".into()].into_iter().chain(flags).chain(separator).chain(operands).collect()
+}
+
+/// The flags with their values, and the operands, among which are the flags named in `formulas`.
+fn separate(words: &[OsString], formulas: &[&str]) -> (Vec<OsString>, Vec<OsString>) {
     let mut command = Arguments::command();
     command.build();
-    let (mut flags, mut operands) = (vec!["expr-calc".into()], vec!["--".into()]);
+    let (mut flags, mut operands) = (Vec::new(), Vec::new());
     let mut rest = words.iter().cloned();
     while let Some(word) = rest.next() {
         let text = word.to_string_lossy().into_owned();
         let long = text.strip_prefix("--").unwrap_or_default();
         let name = long.split('=').next().unwrap_or_default();
+        let flag = command.get_arguments().find(|flag| flag.get_long() == Some(name));
         if text == "--" {
             operands.extend(&mut rest);
-        } else if let Some(flag) =
-            command.get_arguments().find(|flag| flag.get_long() == Some(name))
-        {
+        } else if let Some(flag) = flag.filter(|_| !formulas.contains(&name)) {
             flags.push(word);
             if name == long && flag.get_num_args().is_some_and(|count| count.min_values() > 0) {
                 flags.extend(rest.next());
@@ -251,18 +295,26 @@ fn flags_first(words: &[OsString]) -> Vec<OsString> {
             operands.push(word);
         }
     }
-    if operands.len() > 1 {
-        flags.append(&mut operands);
-    }
-    flags
+    (flags, operands)
+}
+
+fn looks_like_a_variable(word: &OsString) -> bool {
+    let is_in_name = |character: char| character.is_alphanumeric() || "_.".contains(character);
+    word.to_string_lossy().split_once('=').is_some_and(|(name, value)| {
+        (name.starts_with('`') || name.chars().all(is_in_name)) && !value.starts_with('=')
+    })
+}
+
+/// Whether the first word of a flag's name is given a value, as a variable.
+fn is_given(name: &str, words: &[OsString]) -> bool {
+    let given = format!("{}=", name.split('-').next().unwrap_or_default());
+    words.iter().any(|word| word.as_encoded_bytes().starts_with(given.as_bytes()))
 }
 
 /// `--simplfy` is a mistake, but `--x`, `--pi` and `--rate rate=2` are formulas.
 fn is_misspelt_flag(name: &str, words: &[OsString]) -> bool {
-    let first_word = name.split('-').next().unwrap_or_default();
-    let given = format!("{first_word}=");
-    first_word.len() > 1
+    name.split('-').next().is_some_and(|first_word| first_word.len() > 1)
         && name.len() > 2
         && name.bytes().all(|byte| byte.is_ascii_lowercase() || b"-_".contains(&byte))
-        && !words.iter().any(|word| word.as_encoded_bytes().starts_with(given.as_bytes()))
+        && !is_given(name, words)
 }

@@ -1,13 +1,14 @@
 //! What can go wrong, and how it is shown on standard error.
 
-use std::fmt;
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
 use clap::builder::styling::{AnsiColor, Style};
-use expr::ErrorKind;
+use expr::{ErrorKind, Warning};
 
 const RED: Style = AnsiColor::Red.on_default().bold();
+const YELLOW: Style = AnsiColor::Yellow.on_default().bold();
 
 pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
@@ -16,7 +17,7 @@ pub enum Failure {
     Formula(expr::Error),
     /// In the value of a `NAME=VALUE` argument.
     Variable(String, expr::Error),
-    /// A line cannot be read as text.
+    /// A line, a record or a file cannot be read.
     Line(String),
     Usage(String),
     Input(io::Error),
@@ -38,12 +39,24 @@ impl Failure {
     }
 
     /// Writes the failure to standard error, after the name of its place.
-    pub fn show(&self, place: &str) -> io::Result<()> {
-        anstream::stderr().write_all(format!("{RED}error:{RED:#} {place}{self}\n").as_bytes())
+    pub fn show(&self, place: impl Display) -> Result<()> {
+        complain(format_args!("{RED}error:{RED:#} {place}{self}"))
     }
 }
 
-impl fmt::Display for Failure {
+pub fn warn(place: impl Display, warning: &Warning) -> Result<()> {
+    caution(place, with_carets_in(YELLOW, &format!("{warning:#}")))
+}
+
+pub fn caution(place: impl Display, message: impl Display) -> Result<()> {
+    complain(format_args!("{YELLOW}warning:{YELLOW:#} {place}{message}"))
+}
+
+fn complain(message: impl Display) -> Result<()> {
+    anstream::stderr().write_all(format!("{message}\n").as_bytes()).map_err(Failure::Output)
+}
+
+impl Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Formula(error) => write_error(f, error),
@@ -68,13 +81,17 @@ impl fmt::Display for Failure {
 }
 
 /// The library's rendering, with its carets in colour.
-fn write_error(f: &mut fmt::Formatter<'_>, error: &expr::Error) -> fmt::Result {
+fn with_carets_in(colour: Style, rendering: &str) -> String {
     // The headline, a blank line and the formula come first.
     const CARET_LINE: usize = 3;
-    for (index, line) in format!("{error:#}").lines().enumerate() {
-        let style = if index == CARET_LINE { RED } else { Style::new() };
-        write!(f, "{}{style}{line}{style:#}", if index == 0 { "" } else { "\n" })?;
-    }
+    let paint = |(index, line): (usize, &str)| {
+        if index == CARET_LINE { format!("{colour}{line}{colour:#}") } else { line.into() }
+    };
+    rendering.lines().enumerate().map(paint).collect::<Vec<_>>().join("\n")
+}
+
+fn write_error(f: &mut fmt::Formatter<'_>, error: &expr::Error) -> fmt::Result {
+    f.write_str(&with_carets_in(RED, &format!("{error:#}")))?;
     match error.kind() {
         ErrorKind::LimitExceeded { limit, .. } => {
             write!(f, "\n  note: here, pass `--limit {limit}=N`")

@@ -33,16 +33,22 @@ impl Encoding {
         Self { width, is_big_endian }
     }
 
-    fn decode(self, units: &[u32]) -> Result<String> {
+    fn unit(self, bytes: &[u8]) -> u32 {
+        let push = |unit: u32, &byte: &u8| unit << 8 | u32::from(byte);
+        if self.is_big_endian { bytes.iter().fold(0, push) } else { bytes.iter().rfold(0, push) }
+    }
+
+    fn decode(self, bytes: Vec<u8>) -> Result<String> {
+        let units = bytes.chunks(self.width).map(|bytes| self.unit(bytes));
         let text = match self.width {
-            1 => String::from_utf8(units.iter().map(|&unit| unit as u8).collect()).map_err(|error| {
+            1 => String::from_utf8(bytes).map_err(|error| {
                 let byte = error.as_bytes()[error.utf8_error().valid_up_to()];
                 format!("the byte {byte:#04X} is not UTF-8, so it may be Windows-1252 or another legacy encoding")
             }),
-            2 => char::decode_utf16(units.iter().map(|&unit| unit as u16))
+            2 => char::decode_utf16(units.map(|unit| unit as u16))
                 .collect::<Result<_, _>>()
                 .map_err(|_| "a UTF-16 character is broken".into()),
-            _ => (units.iter().map(|&unit| char::from_u32(unit)).collect::<Option<_>>())
+            _ => (units.map(char::from_u32).collect::<Option<_>>())
                 .ok_or_else(|| "a UTF-32 character is broken".into()),
         };
         text.map_err(|cause| not_text(&cause))
@@ -56,15 +62,17 @@ fn not_text(cause: &str) -> Failure {
 pub struct Lines<R> {
     reader: Chain<Cursor<Vec<u8>>, BufReader<R>>,
     encoding: Encoding,
-    /// The limit on a formula, in bytes of UTF-8, which are never fewer than its code units.
+    /// In bytes of UTF-8, which are never fewer than a line's code units.
     longest: usize,
+    /// The name of that limit.
+    limit: &'static str,
     /// Whether the rest of a line that was reported as too long is still to come.
     is_skipping: bool,
     previous: u32,
 }
 
 impl<R: Read> Lines<R> {
-    pub fn new(input: R, longest: usize) -> io::Result<Self> {
+    pub fn new(input: R, limit: &'static str, longest: usize) -> io::Result<Self> {
         let (mut reader, mut head) = (BufReader::new(input), Vec::new());
         // A whole line is not kept waiting: its writer may in turn be waiting for the answer.
         while head.len() < 4 && !head.ends_with(b"\n") {
@@ -77,41 +85,62 @@ impl<R: Read> Lines<R> {
         }
         let encoding = Encoding::of(&head);
         let reader = Cursor::new(head).chain(reader);
-        Ok(Self { reader, encoding, longest, is_skipping: false, previous: 0 })
+        Ok(Self { reader, encoding, longest, limit, is_skipping: false, previous: 0 })
     }
 
-    fn next_unit(&mut self) -> Result<Option<u32>> {
-        let Encoding { width, is_big_endian } = self.encoding;
-        let mut unit = 0;
-        for index in 0..width {
-            let Some(&byte) = self.reader.fill_buf().map_err(Failure::Input)?.first() else {
-                return if index == 0 { Ok(None) } else { Err(not_text("a character is cut off")) };
+    /// Moves some more of the line to `line`, and gives the last code unit that it read.
+    fn advance(&mut self, line: &mut Vec<u8>) -> Result<Option<u32>> {
+        let width = self.encoding.width;
+        let start = line.len();
+        while line.len() - start < width {
+            let buffer = self.reader.fill_buf().map_err(Failure::Input)?;
+            if buffer.is_empty() {
+                let is_whole = line.len() == start;
+                return if is_whole { Ok(None) } else { Err(not_text("a character is cut off")) };
+            }
+            let length = match width {
+                1 => buffer.iter().take_while(|byte| !b"\r\n".contains(byte)).count().max(1),
+                _ => 1,
             };
-            self.reader.consume(1);
-            unit |= u32::from(byte) << (8 * if is_big_endian { width - 1 - index } else { index });
+            line.extend(&buffer[..length]);
+            self.reader.consume(length);
         }
-        Ok(Some(unit))
+        Ok(Some(self.encoding.unit(&line[line.len() - width..])))
     }
 
     fn next_line(&mut self) -> Result<Option<String>> {
-        let mut units = Vec::new();
-        while let Some(unit) = self.next_unit()? {
+        let (mut line, width) = (Vec::new(), self.encoding.width);
+        while let Some(unit) = self.advance(&mut line)? {
             match (std::mem::replace(&mut self.previous, unit), unit) {
-                (CARRIAGE_RETURN, LINE_FEED) => {}
-                (_, LINE_FEED | CARRIAGE_RETURN) if self.is_skipping => self.is_skipping = false,
-                (_, LINE_FEED | CARRIAGE_RETURN) => return self.encoding.decode(&units).map(Some),
-                _ if self.is_skipping => {}
-                _ if units.len() < self.longest => units.push(unit),
+                (CARRIAGE_RETURN, LINE_FEED) => line.clear(),
+                (_, LINE_FEED | CARRIAGE_RETURN) if self.is_skipping => {
+                    self.is_skipping = false;
+                    line.clear();
+                }
+                (_, LINE_FEED | CARRIAGE_RETURN) => {
+                    line.truncate(line.len() - width);
+                    return self.encoding.decode(line).map(Some);
+                }
+                _ if self.is_skipping => line.clear(),
+                _ if line.len() / width <= self.longest => {}
                 _ => {
                     self.is_skipping = true;
-                    return Err(Failure::Line(format!(
-                        "the line is longer than {} bytes\n  help: pass `--limit source_bytes=N`",
-                        self.longest
-                    )));
+                    return Err(self.too_long("line"));
                 }
             }
         }
-        (!units.is_empty()).then(|| self.encoding.decode(&units)).transpose()
+        (!line.is_empty()).then(|| self.encoding.decode(line)).transpose()
+    }
+
+    pub fn longest(&self) -> usize {
+        self.longest
+    }
+
+    pub fn too_long(&self, what: &str) -> Failure {
+        let Self { longest, limit, .. } = self;
+        Failure::Line(format!(
+            "the {what} is longer than {longest} bytes\n  help: pass `--limit {limit}=N`"
+        ))
     }
 }
 

@@ -3,12 +3,16 @@
 mod arguments;
 mod failure;
 mod lines;
+mod output;
+mod records;
 mod repl;
 mod session;
 mod statement;
 
 use std::ffi::OsString;
-use std::io::{self, IsTerminal, Write};
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -17,7 +21,9 @@ use expr::{Dialect, Parser};
 use arguments::Arguments;
 use failure::{Failure, Result};
 use lines::Lines;
-use session::{Rewrite, Session};
+use output::{Answer, Printer, print};
+use records::{Record, Records};
+use session::Session;
 
 fn main() -> ExitCode {
     let mut status = ExitCode::SUCCESS;
@@ -35,22 +41,110 @@ fn run(arguments: &Arguments, status: &mut ExitCode) -> Result<()> {
         return check_files(&parser, &arguments.operands, status);
     }
     let (formula, variables) = arguments.formula_and_variables(&parser)?;
+    let printer = Printer::new(arguments.json, parser.dialect());
     let mut session = Session::new(parser);
+    session.warn("")?;
+    if let (Some(path), None) = (&arguments.data, formula) {
+        let record = only_record(path, arguments.data_bytes())?;
+        record.into_iter().for_each(|(name, field)| session.variables.set(name, field));
+    }
     for variable in &variables {
-        session.assign(variable).map_err(|error| Failure::Variable(variable.name.into(), error))?;
+        let outcome = session.assign(variable);
+        session.warn(format_args!("in the value of `{}`: ", variable.name.escape_debug()))?;
+        outcome.map_err(|error| Failure::Variable(variable.name.into(), error))?;
     }
     let rewrite = arguments.rewrite();
-    if rewrite.as_ref().is_some_and(|rewrite| rewrite.to_standard) {
+    let rewrite = rewrite.as_ref();
+    if rewrite.is_some_and(|rewrite| rewrite.to_standard) {
         note_kept_options(&session.parser)?;
     }
-    match formula {
-        Some(formula) => print(session.answer(formula, rewrite.as_ref())?),
-        None if io::stdin().is_terminal() => repl::run(session, rewrite.as_ref()),
-        None => {
-            let lines = Lines::new(io::stdin().lock(), arguments.limits().source_bytes);
-            run_lines(session, rewrite.as_ref(), lines.map_err(Failure::Input)?, status)
+    match (formula, &arguments.data) {
+        (Some(formula), Some(path)) => {
+            let formula = session.parse(formula, rewrite)?;
+            session.warn_for(None, "")?;
+            let file = label(path);
+            for (place, record) in open_data(path, arguments.data_bytes())? {
+                let place = format_args!("{file}{place}: ");
+                let answer = record.and_then(|record| {
+                    session.warn_for(Some(&record), place)?;
+                    session.answer_for(&record, &formula, rewrite)
+                });
+                conclude(answer.map(Some), place, printer, status)?;
+            }
+            Ok(())
+        }
+        (Some(formula), None) => {
+            let answer = session.answer(formula, rewrite);
+            session.warn("")?;
+            printer.print(&answer?, "")
+        }
+        (None, _) if io::stdin().is_terminal() => repl::run(session, rewrite, printer),
+        (None, _) => {
+            let lines =
+                Lines::new(io::stdin().lock(), "source_bytes", arguments.limits().source_bytes);
+            for (number, line) in (1_u64..).zip(lines.map_err(Failure::Input)?) {
+                let place = format_args!("line {number}: ");
+                let answer = line.and_then(|line| session.run_line(&line, rewrite));
+                session.warn(place)?;
+                conclude(answer, place, printer, status)?;
+            }
+            Ok(())
         }
     }
+}
+
+/// Prints the answer for one line or record of many, or shows why there is none.
+fn conclude(
+    answer: Result<Option<Answer>>,
+    place: impl Display,
+    printer: Printer,
+    status: &mut ExitCode,
+) -> Result<()> {
+    match answer {
+        Ok(answer) => answer.map_or(Ok(()), |answer| printer.print(&answer, place)),
+        Err(failure @ (Failure::Input(_) | Failure::Output(_))) => Err(failure),
+        Err(failure) => {
+            *status = ExitCode::FAILURE;
+            failure.show(place)
+        }
+    }
+}
+
+fn open_data(path: &Path, longest: usize) -> Result<Records<Box<dyn Read>>> {
+    let input: io::Result<Box<dyn Read>> = if path == Path::new("-") {
+        Ok(Box::new(io::stdin().lock()))
+    } else {
+        File::open(path).map(|file| Box::new(file) as _)
+    };
+    let lines = input.and_then(|input| Lines::new(input, "data_bytes", longest));
+    lines
+        .map(Records::new)
+        .map_err(|error| Failure::Line(format!("{}cannot read the data: {error}", label(path))))
+}
+
+/// The record for formulas that come from standard input or the prompt.
+fn only_record(path: &Path, longest: usize) -> Result<Record> {
+    if path == Path::new("-") {
+        let reason =
+            "with `--data -`, give the formula as an argument, since standard input is taken";
+        return Err(Failure::Usage(reason.into()));
+    }
+    let (mut records, file) = (open_data(path, longest)?, label(path));
+    match (records.next(), records.next()) {
+        (Some((place, Err(failure))), _) | (_, Some((place, Err(failure)))) => {
+            Err(Failure::Line(format!("{file}{place}: {failure}")))
+        }
+        (Some((_, record)), None) => record,
+        (None, _) => Err(Failure::Line(format!("{file}there is no record"))),
+        (Some(_), Some(_)) => Err(Failure::Usage(format!(
+            "{file}there are several records, so give the formula as an argument"
+        ))),
+    }
+}
+
+/// What names the data before a message.
+fn label(path: &Path) -> String {
+    if path == Path::new("-") { String::new() } else { format!("{}: ", path.display()) }
 }
 
 /// A converted formula keeps some options, which its text does not show.
@@ -67,36 +161,17 @@ fn note_kept_options(parser: &Parser) -> Result<()> {
 
 fn check_files(parser: &Parser, paths: &[OsString], status: &mut ExitCode) -> Result<()> {
     // No output comes first, lest a closed pipe leave a file unchecked and the status good.
-    let mut sound = Vec::new();
+    let (mut sound, mut warnings) = (Vec::new(), parser.warnings());
+    let inherited = warnings.len();
     for path in paths.iter().map(Path::new) {
         match parser.clone().define_file(path) {
-            Ok(_) => sound.push(path),
+            Ok(defined) => {
+                sound.push(path);
+                warnings.extend(defined.warnings().into_iter().skip(inherited));
+            }
             Err(error) => *status = Failure::from(error).report(),
         }
     }
+    warnings.iter().try_for_each(|warning| failure::warn("", warning))?;
     sound.iter().try_for_each(|path| print(format_args!("{}: ok", path.display())))
-}
-
-fn run_lines(
-    mut session: Session,
-    rewrite: Option<&Rewrite>,
-    lines: Lines<impl io::Read>,
-    status: &mut ExitCode,
-) -> Result<()> {
-    for (number, line) in (1..).zip(lines) {
-        match line.and_then(|line| session.run_line(&line, rewrite)) {
-            Ok(answer) => answer.map_or(Ok(()), print)?,
-            Err(failure @ Failure::Input(_)) => return Err(failure),
-            Err(failure) => {
-                *status = ExitCode::FAILURE;
-                failure.show(&format!("line {number}: ")).map_err(Failure::Output)?;
-            }
-        }
-    }
-    Ok(())
-}
-
-/// Unlike `println!`, this does not panic on a closed pipe or a full disk.
-fn print(line: impl std::fmt::Display) -> Result<()> {
-    writeln!(io::stdout().lock(), "{line}").map_err(Failure::Output)
 }

@@ -12,8 +12,8 @@ use rustyline::history::FileHistory;
 use rustyline::{Behavior, CompletionType, Config, Editor};
 
 use crate::failure::{Failure, Result};
-use crate::print;
-use crate::session::{Answer, Rewrite, Session};
+use crate::output::{Answer, Printer, print, spelling};
+use crate::session::{Rewrite, Session};
 use crate::statement::tail_in_place;
 
 const HELP: &str = "\
@@ -31,7 +31,7 @@ NAME(A, B) = FORMULA       define a function
 :help                      show this; Tab completes a name
 :quit                      leave, as Ctrl-D does";
 
-pub fn run(mut session: Session, rewrite: Option<&Rewrite>) -> Result<()> {
+pub fn run(mut session: Session, rewrite: Option<&Rewrite>, printer: Printer) -> Result<()> {
     let mut editor = editor().map_err(unreadable)?;
     let mut history = history_file();
     if let Some(path) = &history {
@@ -61,7 +61,7 @@ pub fn run(mut session: Session, rewrite: Option<&Rewrite>) -> Result<()> {
         }
         // A paste can hold several lines.
         for line in entry.lines() {
-            match run_line(&mut session, line, rewrite) {
+            match run_line(&mut session, line, rewrite, printer) {
                 Ok(ControlFlow::Continue(())) => {}
                 Ok(ControlFlow::Break(())) => return Ok(()),
                 Err(failure @ Failure::Output(_)) => return Err(failure),
@@ -98,10 +98,14 @@ fn run_line(
     session: &mut Session,
     line: &str,
     rewrite: Option<&Rewrite>,
+    printer: Printer,
 ) -> Result<ControlFlow<()>> {
     let (command, rest) = first_word(line);
     let mut show = |formula: &str, rewrite: Rewrite| {
-        print(session.answer(&tail_in_place(line, line.len() - formula.len()), Some(&rewrite))?)
+        let answer =
+            session.answer(&tail_in_place(line, line.len() - formula.len()), Some(&rewrite));
+        session.warn("")?;
+        printer.print(&answer?, "")
     };
     let plain = Rewrite::default();
     match command {
@@ -117,10 +121,9 @@ fn run_line(
         ":variables" => {
             let mut variables: Vec<_> = session.variables.iter().collect();
             variables.sort_by_key(|&(name, _)| name);
-            variables.iter().try_for_each(|(name, value)| match value {
-                Value::String(text) => print(format_args!("{name} = {text:?}")),
-                _ => print(format_args!("{name} = {value}")),
-            })?;
+            for (name, value) in variables {
+                print(format_args!("{name} = {}", spelling(value)))?;
+            }
         }
         ":unset" if session.unset(rest.trim_end()) => {}
         ":unset" => return Err(Failure::Usage(format!("there is no variable {rest:?}"))),
@@ -128,21 +131,35 @@ fn run_line(
             print(session.parser.functions().collect::<Vec<_>>().join(" "))?;
             print(session.parser.constants().collect::<Vec<_>>().join(" "))?;
         }
-        ":define" => session.parser = session.parser.clone().define_file(rest.trim_end())?,
+        ":define" => {
+            session.adopt(session.parser.clone().define_file(rest.trim_end())?);
+            session.warn("")?;
+        }
         _ if command.starts_with(':') => {
             return Err(Failure::Usage(format!("unknown command {command:?}; :help lists them")));
         }
         "help" | "quit" | "exit" if rest.is_empty() && session.variables.get(command).is_none() => {
-            return run_line(session, if command == "help" { ":help" } else { ":quit" }, rewrite);
+            return run_line(
+                session,
+                if command == "help" { ":help" } else { ":quit" },
+                rewrite,
+                printer,
+            );
         }
-        _ => match session.run_line(line, rewrite)? {
-            None | Some(Answer::Value(Value::Empty)) => {}
-            Some(Answer::Value(value)) => {
-                print(&value)?;
-                session.variables.set("ans", value);
+        _ => {
+            let answer = session.run_line(line, rewrite);
+            session.warn("")?;
+            match answer? {
+                None => {}
+                Some(Answer::Value(Value::Empty)) if printer.has_unit => {}
+                Some(answer) => {
+                    printer.print(&answer, "")?;
+                    if let Answer::Value(value) = answer {
+                        session.variables.set("ans", value);
+                    }
+                }
             }
-            Some(answer) => print(answer)?,
-        },
+        }
     }
     Ok(ControlFlow::Continue(()))
 }

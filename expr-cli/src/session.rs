@@ -1,11 +1,13 @@
 //! The variables and definitions that last from one line to the next, and what is done to a formula.
 
 use std::collections::BTreeSet;
-use std::fmt;
+use std::fmt::Display;
 
-use expr::{Context, ErrorKind, Expression, Parser, Value};
+use expr::{Context, ErrorKind, Expression, Parser, Scope, Value, Warning, WarningKind};
 
-use crate::failure::{Failure, Result};
+use crate::failure::{self, Failure, Result};
+use crate::output::Answer;
+use crate::records::Record;
 use crate::statement::{Assignment, defined_function, variable_name};
 
 /// What to show in place of a formula's value. The steps apply in this order.
@@ -21,26 +23,11 @@ pub struct Rewrite {
 }
 
 #[derive(Debug)]
-pub enum Answer {
-    Value(Value),
-    Formula(Expression),
-    Tree(Expression),
-}
-
-impl fmt::Display for Answer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Value(value) => value.fmt(f),
-            Self::Formula(formula) => formula.fmt(f),
-            Self::Tree(formula) => f.write_str(formula.outline().to_string().trim_end()),
-        }
-    }
-}
-
-#[derive(Debug)]
 pub struct Session {
     pub parser: Parser,
     pub variables: Context,
+    /// Of the formulas read since they were last shown.
+    warnings: Vec<Warning>,
     /// The functions that lines have defined, which later lines may replace.
     own_functions: BTreeSet<String>,
     dialect_assigns: bool,
@@ -52,6 +39,7 @@ impl Session {
         let dialect = parser.dialect();
         let probe = Parser::new(dialect).parse("a = 1");
         Self {
+            warnings: parser.warnings(),
             parser,
             variables: Context::new(),
             own_functions: BTreeSet::new(),
@@ -71,7 +59,16 @@ impl Session {
         if let Some(name) = defined_function(line, &self.parser)
             && (self.own_functions.contains(name) || !self.has_function(name))
         {
-            return self.define(name, line).map(|()| None);
+            return match self.define(name, line) {
+                // In expr-eval, `f(x) = x * x; f(3)` is a formula.
+                Err(_)
+                    if line.trim_end().trim_end_matches(';').contains(';')
+                        && self.parser.parse(line).is_ok() =>
+                {
+                    self.answer(line, rewrite).map(Some)
+                }
+                result => result.map(|()| None),
+            };
         }
         if rewrite.is_none()
             && !self.dialect_assigns
@@ -90,15 +87,75 @@ impl Session {
     }
 
     pub fn answer(&mut self, text: &str, rewrite: Option<&Rewrite>) -> Result<Answer> {
-        let formula = self.parser.parse(text)?;
+        let formula = self.parse(text, rewrite)?;
         match rewrite {
-            Some(rewrite) => self.rewrite(formula, rewrite),
+            Some(rewrite) => self.rewrite(formula, rewrite, self.variables.clone()),
             None => Ok(Answer::Value(formula.eval_mut(&mut self.variables)?)),
         }
     }
 
+    /// The variables win over the record's fields, and no assignment outlasts the record.
+    pub fn answer_for(
+        &self,
+        record: &Record,
+        formula: &Expression,
+        rewrite: Option<&Rewrite>,
+    ) -> Result<Answer> {
+        let Some(rewrite) = rewrite else {
+            return Ok(Answer::Value(formula.eval(&(&self.variables, record))?));
+        };
+        let fields = record.iter().map(|(name, field)| (name.as_str(), Value::from(field)));
+        let variables = self.variables.iter().map(|(name, value)| (name, value.clone()));
+        self.rewrite(formula.clone(), rewrite, fields.chain(variables).collect())
+    }
+
+    /// Reads a formula, and keeps its warnings for [`warn`](Self::warn).
+    pub fn parse(&mut self, text: &str, rewrite: Option<&Rewrite>) -> expr::Result<Expression> {
+        let formula = self.parser.parse(text)?;
+        let by = rewrite.map_or(&[][..], |rewrite| &rewrite.derivatives);
+        let is_variable =
+            |name: &str| by.iter().any(|by| by == name) || self.has(&self.variables, name);
+        let mut warnings = formula.warnings();
+        warnings.retain(|warning| !doubtful_name(warning).is_some_and(is_variable));
+        self.warnings.append(&mut warnings);
+        Ok(formula)
+    }
+
+    /// Shows the warnings that are waiting.
+    pub fn warn(&mut self, place: impl Display) -> Result<()> {
+        self.warn_unless(place, |_, _| false)
+    }
+
+    /// A warning that a name is taken for a constant waits for a record that lacks the name, or
+    /// with `None` for any record.
+    pub fn warn_for(&mut self, record: Option<&Record>, place: impl Display) -> Result<()> {
+        self.warn_unless(place, |session, name| {
+            record.is_none_or(|record| session.has(record, name))
+        })
+    }
+
+    fn warn_unless(
+        &mut self,
+        place: impl Display,
+        is_supplied: impl Fn(&Self, &str) -> bool,
+    ) -> Result<()> {
+        for warning in std::mem::take(&mut self.warnings) {
+            if doubtful_name(&warning).is_some_and(|name| is_supplied(self, name)) {
+                self.warnings.push(warning);
+            } else {
+                failure::warn(&place, &warning)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn has(&self, scope: &impl Scope, name: &str) -> bool {
+        let is_same = |known: &&str| known.eq_ignore_ascii_case(name);
+        scope.get(name).is_some() || (self.ignores_case && scope.names().iter().any(is_same))
+    }
+
     pub fn assign(&mut self, assignment: &Assignment<'_>) -> expr::Result<Value> {
-        let value = self.parser.parse(&assignment.value())?.eval(&self.variables)?;
+        let value = self.parse(&assignment.value(), None)?.eval(&self.variables)?;
         self.variables.set(self.spelling_of(assignment.name), value.clone());
         Ok(value)
     }
@@ -116,7 +173,13 @@ impl Session {
         self.ignores_case.then(|| known.find(same)).flatten().unwrap_or(name).into()
     }
 
+    /// Whether `name(a) = b` is a comparison. A built-in that is newer than release 0.1 does not
+    /// make it one, since it yields to a definition.
     fn has_function(&self, name: &str) -> bool {
+        let mut built_ins = self.parser.dialect().table().functions.iter();
+        if built_ins.any(|built_in| built_in.yields && built_in.name.eq_ignore_ascii_case(name)) {
+            return self.parser.clone().define(&format!("{name}() = 0")).is_err();
+        }
         let takes_arguments =
             |error: expr::Error| matches!(error.kind(), ErrorKind::WrongArgumentCount { .. });
         // Whether another case will do is the parser's to say.
@@ -132,13 +195,24 @@ impl Session {
         if self.own_functions.contains(name) {
             parser = parser.remove(name)?;
         }
-        self.parser = parser.define(line)?;
+        self.adopt(parser.define(line)?);
         self.own_functions.insert(name.into());
         Ok(())
     }
 
-    fn rewrite(&self, mut formula: Expression, rewrite: &Rewrite) -> Result<Answer> {
-        let values = if rewrite.with_values { self.variables.clone() } else { Context::new() };
+    /// Takes a parser with more definitions, and keeps their warnings.
+    pub fn adopt(&mut self, parser: Parser) {
+        self.warnings.extend(parser.warnings().into_iter().skip(self.parser.warnings().len()));
+        self.parser = parser;
+    }
+
+    fn rewrite(
+        &self,
+        mut formula: Expression,
+        rewrite: &Rewrite,
+        values: Context,
+    ) -> Result<Answer> {
+        let values = if rewrite.with_values { values } else { Context::new() };
         let mut others = values.clone();
         let mut names = Vec::new();
         for text in &rewrite.derivatives {
@@ -161,4 +235,9 @@ impl Session {
         }
         Ok(if rewrite.tree { Answer::Tree(formula) } else { Answer::Formula(formula) })
     }
+}
+
+/// The name that the warning is about, if a variable of that name would settle it.
+fn doubtful_name(warning: &Warning) -> Option<&str> {
+    (warning.kind() == WarningKind::ConstantLikeVariable).then(|| &warning.text()[warning.span()])
 }

@@ -1,6 +1,6 @@
 //! The two forms that the calculator reads beside formulas: `name = …` and `name(a, b) = …`.
 
-use expr::{Parser, Value};
+use expr::{ErrorKind, Parser, Value};
 
 /// `name = formula`, with or without a `let` before it.
 #[derive(Debug)]
@@ -52,8 +52,14 @@ pub fn defined_function<'a>(text: &'a str, parser: &Parser) -> Option<&'a str> {
 /// depends on the dialect.
 pub fn variable_name<'a>(text: &'a str, parser: &Parser) -> Option<&'a str> {
     let name = text.strip_prefix('`').and_then(|rest| rest.strip_suffix('`')).unwrap_or(text);
-    let read = parser.parse(text).and_then(|formula| formula.eval(&[(name, name)])).ok()?;
-    (read == Value::from(name)).then_some(name)
+    let is_variable = match parser.parse(text).and_then(|formula| formula.eval(&[(name, name)])) {
+        Ok(read) => read == Value::from(name),
+        // `deny_warnings` refuses a bare `e`, which can still be given a value.
+        Err(error) => {
+            matches!(error.kind(), ErrorKind::Denied(_)) && error.span() == Some(0..text.len())
+        }
+    };
+    is_variable.then_some(name)
 }
 
 /// The text from `start` on, after spaces that keep the columns in its errors true to the line.

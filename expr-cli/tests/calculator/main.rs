@@ -1,52 +1,12 @@
 //! `expr-calc` with arguments, pipes and files.
 
+mod data;
+mod support;
+mod warnings;
+
 use std::io::{BufRead, BufReader, Write};
-use std::process::{Child, Command, Stdio};
-use std::thread;
 
-struct Outcome {
-    output: String,
-    errors: String,
-    status: i32,
-}
-
-fn start(arguments: &[&str]) -> Child {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_expr-calc"));
-    command.args(arguments).env_remove("CLICOLOR_FORCE").current_dir(env!("CARGO_TARGET_TMPDIR"));
-    command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
-}
-
-fn finish(mut child: Child, input: &[u8]) -> Outcome {
-    let mut stdin = child.stdin.take().unwrap();
-    let result = thread::scope(|scope| {
-        scope.spawn(move || stdin.write_all(input));
-        child.wait_with_output().unwrap()
-    });
-    let [output, errors] =
-        [result.stdout, result.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Outcome { output, errors, status: result.status.code().expect("no signal") }
-}
-
-fn run(arguments: &[&str], input: impl AsRef<[u8]>) -> Outcome {
-    finish(start(arguments), input.as_ref())
-}
-
-#[track_caller]
-fn prints(arguments: &[&str], input: impl AsRef<[u8]>, wanted: &str) {
-    let Outcome { output, errors, status } = run(arguments, input);
-    assert_eq!((output.trim_end(), &*errors, status), (wanted, "", 0), "{arguments:?}");
-}
-
-#[track_caller]
-fn fails(arguments: &[&str], wanted_status: i32, message: &str) {
-    let Outcome { output, errors, status } = run(arguments, "");
-    assert_eq!((&*output, status), ("", wanted_status), "{arguments:?}: {errors}");
-    assert!(errors.contains(message), "{arguments:?}: {errors}");
-}
-
-fn save(name: &str, text: &str) {
-    std::fs::write(format!("{}/{name}", env!("CARGO_TARGET_TMPDIR")), text).unwrap();
-}
+use support::{as_saved, fails, finish, prints, run, save, start};
 
 #[test]
 fn evaluates_with_variables() {
@@ -88,7 +48,7 @@ fn every_option_has_a_flag() {
     prints(&["--power", "spreadsheet", "2^3^2"], "", "64");
     prints(&["--dialect", "tinyexpr", "--power", "math", "2^3^2"], "", "512");
     prints(&["--log", "base10", "log(100)"], "", "2");
-    prints(&["--log", "natural", "log(e)"], "", "1");
+    prints(&["--log", "natural", "log(e())"], "", "1");
     prints(&["--decimal-comma", "pow(x; 2) * 4", "x=1,5"], "", "9");
     prints(&["--semicolons", "pow(1.5; 2)"], "", "2.25");
     prints(&["--implicit-multiplication", "2x", "x=4"], "", "8");
@@ -96,6 +56,9 @@ fn every_option_has_a_flag() {
     prints(&["--late-functions", "true ? 1 : f(2)"], "", "1");
     prints(&["--dialect", "expr-eval", "--legacy", "2^3^2"], "", "64");
     prints(&["--dialect", "tinyexpr++", "--strict=false", "1/0"], "", "inf");
+    prints(&["--bitwise", "6 & 3 | 8"], "", "10");
+    prints(&["--dialect", "fasteval", "4k + log(2, 8)"], "", "4003");
+    fails(&["--limit", "steps=5", "sum(range(0, n), k => k)", "n=9"], 1, "--limit steps=N");
     fails(&["--strict", "1/0"], 1, "^");
     fails(&["--dialect", "excel", "1"], 2, "tinyexpr++");
     fails(&["--limit", "nesting=2", "((((1))))"], 1, "--limit nesting=N");
@@ -135,7 +98,7 @@ fn loads_and_checks_formula_files() {
 
 #[test]
 fn variables_and_functions_last_in_every_dialect() {
-    for dialect in ["standard", "tinyexpr", "tinyexpr++", "expr-eval", "evalexpr"] {
+    for dialect in ["standard", "tinyexpr", "tinyexpr++", "expr-eval", "evalexpr", "fasteval"] {
         let input = "# note\n// note\nx = 3\nx = x + 1\nf(a) = a\nf(a) = a * a\nf(x)\n";
         let outcome = run(&["--dialect", dialect], input);
         assert_eq!(
@@ -150,21 +113,8 @@ fn variables_and_functions_last_in_every_dialect() {
 
 #[test]
 fn reads_every_encoding_and_line_ending() {
-    for (mark, ending) in [("", "\n"), ("\u{feff}", "\r\n"), ("", "\r"), ("", "\r\n")] {
-        let text = format!("{mark}π > 3\n\n  /* note */\nlen('ਊ😀')\n").replace('\n', ending);
-        let encodings: [Vec<u8>; 4] = [
-            text.bytes().collect(),
-            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            "\u{feff}"
-                .chars()
-                .chain(text.chars())
-                .flat_map(|c| u32::from(c).to_le_bytes())
-                .collect(),
-        ];
-        for bytes in encodings {
-            prints(&[], bytes, "true\n2");
-        }
+    for bytes in as_saved("π > 3\n\n  /* note */\nlen('ਊ😀')\n") {
+        prints(&[], bytes, "true\n2");
     }
 }
 
@@ -174,8 +124,7 @@ fn a_bad_line_is_named_and_costs_no_other() {
     let input = [b"1\r\n\r\nx = 2 * y\n'caf\xE9'\n", long.as_bytes(), b"1\n\x1b[2J\n2"].concat();
     let outcome = run(&[], input);
     assert_eq!((&*outcome.output, outcome.status), ("1\n2\n", 1));
-    let headlines: Vec<_> =
-        outcome.errors.lines().filter(|line| line.starts_with("error")).collect();
+    let headlines = outcome.headlines();
     let wanted = [
         "3: unknown variable `y` at column 9",
         "4: this is not text",
