@@ -25,10 +25,7 @@ impl FallibleCall {
     #[inline]
     pub fn perform(&self, words: &[Word]) -> Result<Word, HostFailure> {
         match &self.callee {
-            Callee::Kernel(function) => {
-                let word = |index: usize| words.get(index).copied().unwrap_or_default();
-                function.call([word(0), word(1), word(2)]).map_err(HostFailure::Fault)
-            }
+            Callee::Kernel(function) => function.call(words).map_err(HostFailure::Fault),
             Callee::CheckFinite { divides } => {
                 math::check_finite(words[0], &words[1..], *divides).map_err(HostFailure::Fault)?;
                 Ok(words[0])

@@ -151,7 +151,8 @@ impl<'a> Block<'a> {
 }
 
 /// Checks that there is a column for each variable and each result, and gives their one length.
-#[inline]
+#[expect(clippy::inline_always, reason = "a short batch needs the kinds of its columns known")]
+#[inline(always)]
 pub(super) fn check(
     compiled: &Compiled,
     inputs: Inputs<'_>,
@@ -171,8 +172,9 @@ pub(super) fn check(
             )));
         }
     }
-    for (index, column) in inputs.iter().enumerate() {
-        if let Some(found) = column.len().filter(|&found| found != rows) {
+    for index in 0..inputs.len() {
+        let found = inputs.column(index).len().unwrap_or(rows);
+        if found != rows {
             return Err(Error::new(ErrorKind::wrong_column_length(index, rows, found)));
         }
     }

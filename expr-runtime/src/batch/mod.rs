@@ -74,7 +74,8 @@ struct Temporary {
 }
 
 impl Batches {
-    #[inline]
+    #[expect(clippy::inline_always, reason = "a short batch needs the kinds of its columns known")]
+    #[inline(always)]
     pub fn eval(
         &self,
         compiled: &Compiled,

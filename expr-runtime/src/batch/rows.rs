@@ -40,7 +40,8 @@ impl RowSet {
 }
 
 /// Fills the `rows` rows of the outputs, from the inputs at `first_row` and after.
-#[inline]
+#[expect(clippy::inline_always, reason = "a short batch needs the kinds of its columns known")]
+#[inline(always)]
 pub fn eval_all(
     compiled: &Compiled,
     inputs: Inputs<'_>,
@@ -64,16 +65,20 @@ pub fn eval_all(
 
 /// The loop that a caller of `eval` would write: a loop over the columns costs as much as a short
 /// formula does.
-#[inline]
+#[expect(clippy::inline_always, reason = "a short batch needs the kinds of its columns known")]
+#[inline(always)]
 fn eval_few_variables<const N: usize>(
     compiled: &Compiled,
     inputs: Inputs<'_>,
     first_row: usize,
     out: &mut [f64],
 ) {
-    let columns: [_; N] = core::array::from_fn(|index| inputs.column(index));
+    let mut values = [0.0; N];
     for (row, result) in (first_row..).zip(out) {
-        *result = compiled.eval_one(&columns.map(|column| column.at(row)));
+        for (index, value) in values.iter_mut().enumerate() {
+            *value = inputs.column(index).at(row);
+        }
+        *result = compiled.eval_one(&values);
     }
 }
 

@@ -64,6 +64,7 @@ struct Shared {
     /// Empty for a `Formula`, whose one result has no name.
     result_names: Names,
     result_count: usize,
+    is_infallible: bool,
     engine: Engine,
     locate: Option<Locate>,
 }
@@ -97,6 +98,7 @@ impl Compiled {
             variables: Names::new(variables),
             result_names: Names::new(result_names.unwrap_or_default()),
             result_count: result_names.map_or(1, <[_]>::len),
+            is_infallible: matches!(&engine, Engine::Scalar { machine, .. } if machine.is_infallible()),
             engine,
             locate,
         });
@@ -194,7 +196,7 @@ impl Compiled {
     /// Whether only a wrong count can be an error.
     #[inline]
     pub fn is_infallible(&self) -> bool {
-        matches!(&self.shared.engine, Engine::Scalar { machine, .. } if machine.is_infallible())
+        self.shared.is_infallible
     }
 
     pub fn expression(&self) -> &Expression {

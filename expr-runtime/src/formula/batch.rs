@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use expr_core::Error;
 
 use super::Formula;
-use crate::Column;
+use crate::batch::{Column, Inputs, Outputs};
 
 impl Formula {
     /// Evaluates the formula for every row, with the widest vector instructions that the processor
@@ -21,18 +21,18 @@ impl Formula {
     /// the error is then that of the first such row, and [`Error::row`] gives its index.
     #[inline]
     pub fn eval_batch(&self, columns: &[&[f64]], out: &mut [f64]) -> Result<(), Error> {
-        self.0.eval_batch(columns, &mut [out])
+        self.0.batches.eval(&self.0.compiled, Inputs::F64(columns), Outputs::F64(&mut [out]))
     }
 
     /// Like [`eval_batch`](Self::eval_batch), but a variable may have one value for all rows.
-    /// In a long batch, what depends only on such variables is computed once.
+    /// What depends only on such variables is computed once, unless the batch is short.
     ///
     /// # Errors
     ///
     /// Those of [`eval_batch`](Self::eval_batch).
     #[inline]
     pub fn eval_columns(&self, columns: &[Column<'_>], out: &mut [f64]) -> Result<(), Error> {
-        self.0.eval_columns(columns, &mut [out])
+        self.0.batches.eval(&self.0.compiled, Inputs::Mixed(columns), Outputs::F64(&mut [out]))
     }
 
     /// [`eval_batch`](Self::eval_batch) on columns of `f32`. Each row is computed in `f64`, and
@@ -43,7 +43,7 @@ impl Formula {
     /// Those of [`eval_batch`](Self::eval_batch).
     #[inline]
     pub fn eval_batch_f32(&self, columns: &[&[f32]], out: &mut [f32]) -> Result<(), Error> {
-        self.0.eval_batch_f32(columns, &mut [out])
+        self.0.batches.eval(&self.0.compiled, Inputs::F32(columns), Outputs::F32(&mut [out]))
     }
 
     /// [`eval_columns`](Self::eval_columns) into `f32`, with the rounding of
@@ -54,7 +54,7 @@ impl Formula {
     /// Those of [`eval_batch`](Self::eval_batch).
     #[inline]
     pub fn eval_columns_f32(&self, columns: &[Column<'_>], out: &mut [f32]) -> Result<(), Error> {
-        self.0.eval_columns_f32(columns, &mut [out])
+        self.0.batches.eval(&self.0.compiled, Inputs::Mixed(columns), Outputs::F32(&mut [out]))
     }
 
     /// [`eval_batch`](Self::eval_batch) on as many threads as rayon's current pool has, the

@@ -23,7 +23,7 @@ impl Formulas {
     }
 
     /// Like [`eval_batch`](Self::eval_batch), but a variable may have one value for all rows.
-    /// In a long batch, what depends only on such variables is computed once.
+    /// What depends only on such variables is computed once, unless the batch is short.
     ///
     /// # Errors
     ///
