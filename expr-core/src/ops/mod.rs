@@ -14,12 +14,12 @@ mod typing;
 pub use apply::*;
 pub use collections::type_name;
 pub use evaluation::{Evaluation, Failure, ITEM_BYTES, Output, shallow_bytes};
-pub use search::{check_searchable, equal, is_in, sorted_by};
-pub use set::Set;
 pub(crate) use helper::helper;
 pub use helper::{Argument, Helper, Statistic, TextFunction};
 pub use kernel::{Function, Kernel, MOST_OPERANDS, Word, int_to_word, word_to_int};
 pub use rules::{Numbers, Rules, Truth};
+pub use search::{check_searchable, equal, is_in, sorted_by};
+pub use set::Set;
 pub use table::{FLAT, Op};
 pub use typing::{Domain, Mismatch, Resolved, Typing, resolve};
 

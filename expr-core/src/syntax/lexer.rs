@@ -45,6 +45,12 @@ impl<'a> Lexer<'a> {
         Self { line_comments: true, block_comments: true, free_names: false, ..self }
     }
 
+    /// Where the last token ended.
+    #[inline]
+    pub fn position(&self) -> u32 {
+        self.at as u32
+    }
+
     pub fn next_token(&mut self) -> Result<Token, Error> {
         self.common_token().map_or_else(|| self.any_token(), Ok)
     }
@@ -55,30 +61,28 @@ impl<'a> Lexer<'a> {
         self.common_symbol().or_else(|| self.common_name()).or_else(|| self.common_number())
     }
 
-    /// Passes a single space, and gives the text after it.
-    #[inline(always)]
-    fn rest(&mut self) -> &'a [u8] {
-        match self.source.as_bytes().get(self.at..).unwrap_or_default() {
-            [b' ', rest @ ..] => {
-                self.at += 1;
-                rest
-            }
-            rest => rest,
-        }
-    }
-
     #[inline(always)]
     fn take(&mut self, kind: TokenKind, length: usize) -> Token {
         self.at += length;
         Token { kind, span: Span::new(self.at - length, self.at) }
     }
 
+    /// Passes a single space first, whatever follows.
     #[inline(always)]
     pub fn common_symbol(&mut self) -> Option<Token> {
-        let rest = self.rest();
-        let symbol = match CLASSES[usize::from(*rest.first()?)] {
+        let bytes = self.source.as_bytes();
+        let mut first = *bytes.get(self.at)?;
+        if first == b' ' {
+            self.at += 1;
+            first = *bytes.get(self.at)?;
+        }
+        let symbol = match CLASSES[usize::from(first)] {
             Class::Bracket(symbol) => symbol,
-            Class::Operator(symbol) if !matches!(rest, [_, b'=' | b'*' | b'/', ..]) => symbol,
+            Class::Operator(symbol)
+                if !matches!(bytes.get(self.at + 1), Some(b'=' | b'*' | b'/')) =>
+            {
+                symbol
+            }
             Class::Comma if self.point == b'.' => Symbol::Comma,
             _ => return None,
         };

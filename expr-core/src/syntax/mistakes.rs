@@ -79,25 +79,18 @@ pub fn refuse_percentage(source: &str, percent: Span) -> Result<(), Error> {
 
 /// `token` stands where a value should, after `previous`.
 #[cold]
-pub fn missing_value(source: &str, previous: Token, token: Token) -> Error {
-    if previous.is(Symbol::Percent) {
-        return percent_sign(previous.span);
-    }
+pub fn missing_value(source: &str, previous: Span, token: Token) -> Error {
     let error = unexpected(source, token, "a value");
-    match (previous.kind, token.kind) {
-        (TokenKind::Symbol(Symbol::Equal), TokenKind::Symbol(Symbol::Less)) => {
-            error.with_hint("write `<=`")
-        }
-        (TokenKind::Symbol(Symbol::Equal), TokenKind::Symbol(Symbol::Greater)) => {
-            error.with_hint("write `>=`")
-        }
-        (TokenKind::Symbol(Symbol::BangEqual), TokenKind::Symbol(Symbol::Equal)) => {
+    match (&source[previous.range()], token.kind) {
+        ("%", _) => percent_sign(previous),
+        ("=", TokenKind::Symbol(Symbol::Less)) => error.with_hint("write `<=`"),
+        ("=", TokenKind::Symbol(Symbol::Greater)) => error.with_hint("write `>=`"),
+        ("!=", TokenKind::Symbol(Symbol::Equal)) => {
             error.with_hint("write `!=`, or put a space after a factorial")
         }
-        (
-            TokenKind::Symbol(Symbol::Comma),
-            TokenKind::Symbol(Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly),
-        ) => error.with_hint("remove the comma before this"),
+        (",", TokenKind::Symbol(Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly)) => {
+            error.with_hint("remove the comma before this")
+        }
         (_, TokenKind::Symbol(Symbol::In | Symbol::Let)) => {
             error.with_hint("this is a keyword; a variable of that name needs back-quotes")
         }

@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::ops::Deref;
 
-use super::{Gate, Kind, Node};
+use super::{Gate, Kind, Node, Spelling};
 use crate::ops::Op;
 use crate::span::Span;
 
@@ -26,28 +26,28 @@ impl Nodes {
     }
 
     /// Adds a node whose children are the last subtrees.
+    #[inline]
     pub fn push(&mut self, kind: Kind, span: Span) {
-        self.push_inline(kind, span);
+        if kind.child_count() > 0 {
+            return self.push_parent(kind, span);
+        }
+        self.0.push(Node { is_whole: matches!(kind, Kind::Whole(_)), ..Node::new(kind, span) });
     }
 
+    /// As [`push`](Self::push), but quicker for arithmetic, which has no gates.
     #[inline(always)]
-    #[allow(
-        clippy::inline_always,
-        reason = "the parser knows the kind, so most of this folds away"
-    )]
-    pub(crate) fn push_inline(&mut self, kind: Kind, span: Span) {
-        let (size, is_whole) = match (kind, &self.0[..]) {
-            // Arithmetic is most of what is parsed, and has no gates.
-            (Kind::Apply { op, count: 2, .. }, [rest @ .., right]) if op.row().float.is_some() => {
+    #[allow(clippy::inline_always, reason = "it is most of what the parser does")]
+    pub(crate) fn push_operation(&mut self, op: Op, spelling: Spelling, count: u32, span: Span) {
+        let (size, is_whole) = match (count, &self.0[..]) {
+            (2, [rest @ .., right]) if op.row().float.is_some() => {
                 let left = &rest[rest.len() - right.size as usize];
-                (left.size + right.size + 1, left.is_whole && right.is_whole && kind.keeps_wholes())
+                (left.size + right.size + 1, left.is_whole && right.is_whole)
             }
-            (Kind::Apply { op, count: 1, .. }, [.., only]) if op.row().float.is_some() => {
-                (only.size + 1, only.is_whole && kind.keeps_wholes())
-            }
-            _ if kind.child_count() > 0 => return self.push_parent(kind, span),
-            _ => (1, matches!(kind, Kind::Whole(_))),
+            (1, [.., only]) if op.row().float.is_some() => (only.size + 1, only.is_whole),
+            _ => return self.push(Kind::Apply { op, spelling, count }, span),
         };
+        let kind = Kind::Apply { op, spelling, count };
+        let is_whole = is_whole && kind.keeps_wholes();
         self.0.push(Node { size, is_whole, ..Node::new(kind, span) });
     }
 

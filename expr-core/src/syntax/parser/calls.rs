@@ -178,7 +178,7 @@ impl<'a> Parser<'a> {
             && self.function_follows()
         {
             let target = self.target(function, token);
-            self.advance()?;
+            self.read_token()?;
             self.open(Pending::Call(target), 0, 1, token.span.start, true)?;
             let argument = self.advance()?;
             self.push_function(&self.source[argument.span.range()], argument);
@@ -188,7 +188,7 @@ impl<'a> Parser<'a> {
         let may_be_late = name == "null" && self.dialect.is_on(Switch::LateFunctions);
         if self.grammar.constant(name).is_some() && !may_be_late && self.eat_empty_brackets()? {
             let kind = Kind::Constant(self.intern(name, token));
-            self.push_node(kind, token.span.to(self.previous.span));
+            self.push_node(kind, token.span.to(self.previous));
             return Ok(Some(true));
         }
         let function = self.other_function(name, token, function)?;
@@ -199,7 +199,7 @@ impl<'a> Parser<'a> {
     #[inline(always)]
     fn open_call(&mut self, function: Function<'_>, token: Token) -> Result<bool, Error> {
         let target = self.target(function, token);
-        self.advance()?;
+        self.read_token()?;
         if self.token.is(Symbol::CloseRound) {
             self.push_call(target, 0, token.span.to(self.token.span))?;
             return self.advance().map(|_| true);
@@ -239,7 +239,7 @@ impl<'a> Parser<'a> {
             && op.row().arity.accepts(count as usize)
             && !self.ends_with_lambda()
         {
-            self.push_node(Kind::Apply { op, spelling: Spelling::Function(first), count }, span);
+            self.push_operation(op, Spelling::Function(first), count, span);
             return Ok(());
         }
         self.push_any_call(target, count, span)

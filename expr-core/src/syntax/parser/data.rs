@@ -20,7 +20,7 @@ impl Parser<'_> {
     pub(super) fn open_record(&mut self) -> Result<bool, Error> {
         let opening = self.advance()?.span;
         if self.eat(Symbol::CloseCurly)? {
-            self.push_operator(Op::Record, 0, opening.to(self.previous.span));
+            self.push_operator(Op::Record, 0, opening.to(self.previous));
             return Ok(true);
         }
         self.open(Pending::Record, 0, 1, opening.start, true)?;
@@ -86,7 +86,7 @@ impl Parser<'_> {
 
     /// `"." word` after a value, and whether an operand must follow.
     pub(super) fn field(&mut self) -> Result<bool, Error> {
-        self.advance()?;
+        self.read_token()?;
         let word = self.word();
         let word = word.ok_or_else(|| mistakes::unexpected(self.source, self.token, "a field"))?;
         let is_path = self.is_path(&word);
@@ -126,9 +126,9 @@ impl Parser<'_> {
     fn method(&mut self, name: &str) -> Result<bool, Error> {
         self.tree.callees.push(Callee::Late(format!(".{name}").into()));
         let (target, start) = (Target::Callee(self.tree.callees.len() as u32 - 1), self.operand);
-        self.advance()?;
+        self.read_token()?;
         if self.eat(Symbol::CloseRound)? {
-            return self.push_call(target, 1, start.to(self.previous.span)).map(|()| true);
+            return self.push_call(target, 1, start.to(self.previous)).map(|()| true);
         }
         self.open(Pending::Call(target), 0, 2, start.start, true).map(|()| false)
     }
@@ -138,7 +138,7 @@ impl Parser<'_> {
         let mut tighter =
             self.frames.iter().rev().take_while(|frame| frame.binding > binding(Level::Coalesce));
         if tighter.any(|frame| frame.count == 2) {
-            return Err(mistakes::ambiguous_default(self.previous.span));
+            return Err(mistakes::ambiguous_default(self.previous));
         }
         self.chain(Op::Coalesce, Level::Coalesce)
     }
@@ -159,7 +159,7 @@ impl Parser<'_> {
             return Ok(None);
         }
         while !self.token.is(Symbol::Arrow) {
-            self.advance()?;
+            self.read_token()?;
         }
         Ok(Some(names))
     }

@@ -20,7 +20,7 @@ use crate::dialect::{Level, Switch, Symbol, Table};
 use crate::maps::IdSet;
 use crate::ops::Op;
 use crate::span::Span;
-use crate::tree::{Grammar, Kind, Nodes, Tree};
+use crate::tree::{Grammar, Kind, Nodes, Spelling, Tree};
 use crate::{Dialect, Error, Limit};
 use calls::Target;
 use variables::Bound;
@@ -68,8 +68,9 @@ fn read(
             && !grammar.dialect.is_on(Switch::ImplicitMultiplication),
         source,
         lexer: Lexer::new(source, grammar.dialect),
-        previous: nothing,
+        previous: Span::default(),
         token: nothing,
+        is_common_name: false,
         tree,
         frames: Vec::with_capacity(32),
         depth: 0,
@@ -99,9 +100,12 @@ struct Parser<'a> {
     has_only_built_ins: bool,
     source: &'a str,
     lexer: Lexer<'a>,
-    previous: Token,
+    /// The token last passed.
+    previous: Span,
     /// The next token to read.
     token: Token,
+    /// If that is a name, whether it is sure to be neither quoted nor reserved.
+    is_common_name: bool,
     tree: &'a mut Tree,
     frames: Vec<Frame>,
     /// How many of the frames count as nesting.
@@ -168,15 +172,16 @@ impl Parser<'_> {
     /// Moves on, and gives the token passed.
     #[inline(always)]
     fn advance(&mut self) -> Result<Token, Error> {
-        self.read_token()?;
-        Ok(self.previous)
+        let token = self.token;
+        self.read_token().map(|()| token)
     }
 
     /// Each kind of token has a function of its own, so that a bracket does not pay for saving the
     /// registers that a number needs.
     #[inline(never)]
     fn read_token(&mut self) -> Result<(), Error> {
-        self.previous = self.token;
+        // Copying the token whole would stall on the narrow stores that have just written it.
+        self.previous = Span { start: self.token.span.start, end: self.lexer.position() };
         let Some(token) = self.lexer.common_symbol() else { return self.read_name() };
         self.token = token;
         Ok(())
@@ -185,12 +190,13 @@ impl Parser<'_> {
     #[inline(never)]
     fn read_name(&mut self) -> Result<(), Error> {
         let Some(token) = self.lexer.common_name() else { return self.read_other_token() };
-        self.token = token;
+        (self.token, self.is_common_name) = (token, true);
         Ok(())
     }
 
     #[inline(never)]
     fn read_other_token(&mut self) -> Result<(), Error> {
+        self.is_common_name = false;
         self.token = self.lexer.common_number().map_or_else(|| self.lexer.any_token(), Ok)?;
         Ok(())
     }
@@ -199,7 +205,7 @@ impl Parser<'_> {
     fn eat(&mut self, symbol: Symbol) -> Result<bool, Error> {
         let is_there = self.token.is(symbol);
         if is_there {
-            self.advance()?;
+            self.read_token()?;
         }
         Ok(is_there)
     }
@@ -214,7 +220,7 @@ impl Parser<'_> {
         start: u32,
         nests: bool,
     ) -> Result<(), Error> {
-        let symbol = self.previous.span;
+        let symbol = self.previous;
         self.depth += usize::from(nests);
         if self.depth > self.grammar.limits.nesting {
             return Err(self.too_deep());
@@ -225,7 +231,7 @@ impl Parser<'_> {
 
     #[cold]
     fn too_deep(&self) -> Error {
-        Error::limit(Limit::Nesting, &self.grammar.limits).at(self.previous.span)
+        Error::limit(Limit::Nesting, &self.grammar.limits).at(self.previous)
     }
 
     #[inline]
@@ -247,7 +253,13 @@ impl Parser<'_> {
 
     #[inline(always)]
     fn push_node(&mut self, kind: Kind, span: Span) {
-        self.tree.nodes.push_inline(kind, span);
+        self.tree.nodes.push(kind, span);
+        self.operand = span;
+    }
+
+    #[inline(always)]
+    fn push_operation(&mut self, op: Op, spelling: Spelling, count: u32, span: Span) {
+        self.tree.nodes.push_operation(op, spelling, count, span);
         self.operand = span;
     }
 
@@ -271,7 +283,7 @@ impl Parser<'_> {
             let span = Span { start: frame.start, end: self.operand.end };
             if let Frame { pending: Pending::Operator(op), count, .. } = *frame {
                 self.discard_frame();
-                self.push_node(Kind::operator(op, count), span);
+                self.push_operation(op, Spelling::Operator, count, span);
             } else if let Some(frame) = self.pop() {
                 self.complete(frame, span)?;
             }

@@ -4,7 +4,7 @@ use super::{Parser, Pending, binding};
 use crate::dialect::{Level, Numbers, Reserved, Sequence, Symbol};
 use crate::ops::Op;
 use crate::span::Span;
-use crate::syntax::token::TokenKind;
+use crate::syntax::token::{Token, TokenKind};
 use crate::syntax::{mistakes, string};
 use crate::tree::Kind;
 use crate::{Error, ErrorKind};
@@ -42,23 +42,22 @@ impl Parser<'_> {
 
     #[inline(always)]
     fn literal(&mut self, kind: Kind) -> Result<bool, Error> {
-        let span = self.advance()?.span;
-        self.push_node(kind, span);
-        Ok(true)
+        self.push_node(kind, self.token.span);
+        self.read_token().map(|()| true)
     }
 
     /// Gives whether the operand is complete, as do the other steps of [`Self::operand`].
     #[inline(always)]
     fn name(&mut self) -> Result<bool, Error> {
-        let token = self.advance()?;
-        let name = &self.source[token.span.range()];
-        let may_be_special = self.token.is(Symbol::Arrow)
-            || token.kind == TokenKind::QuotedName
-            || self.has_locals()
-            || self.dialect.special_words().may_hold(name.as_bytes());
+        let is_common = self.is_common_name;
+        self.read_token()?;
+        let span = self.previous;
+        let name = &self.source[span.range()];
+        let may_be_special = !is_common || self.token.is(Symbol::Arrow) || self.has_locals();
         if may_be_special && let Some(is_complete) = self.special_name(name)? {
             return Ok(is_complete);
         }
+        let token = Token { kind: TokenKind::Name, span };
         if let Some(is_complete) = self.call(name, token)? {
             return Ok(is_complete);
         }
@@ -70,7 +69,8 @@ impl Parser<'_> {
     /// at a local.
     #[inline(never)]
     fn special_name(&mut self, name: &str) -> Result<Option<bool>, Error> {
-        let token = self.previous;
+        let kind = if name.starts_with('`') { TokenKind::QuotedName } else { TokenKind::Name };
+        let token = Token { kind, span: self.previous };
         if self.token.is(Symbol::Arrow) {
             return self.lambda(&[token], token.span.start).map(|()| Some(false));
         } else if token.kind == TokenKind::QuotedName {
@@ -84,7 +84,7 @@ impl Parser<'_> {
             if self.table.reserved_take_brackets {
                 self.eat_empty_brackets()?;
             }
-            self.push_node(kind, token.span.to(self.previous.span));
+            self.push_node(kind, token.span.to(self.previous));
             return Ok(Some(true));
         }
         self.path_from_local(name, token)
@@ -95,8 +95,8 @@ impl Parser<'_> {
         let is_there = self.token.is(Symbol::OpenRound)
             && self.lexer.clone().next_token()?.is(Symbol::CloseRound);
         if is_there {
-            self.advance()?;
-            self.advance()?;
+            self.read_token()?;
+            self.read_token()?;
         }
         Ok(is_there)
     }
@@ -107,18 +107,18 @@ impl Parser<'_> {
         let start = token.span.start;
         match symbol {
             Symbol::OpenRound => {
-                if (self.previous.is(Symbol::Comma) || self.previous.is(Symbol::Semicolon))
+                if matches!(self.source.as_bytes()[self.previous.range()], [b',' | b';'])
                     && let Some(parameters) = self.parameter_list()?
                 {
                     return self.lambda(&parameters, start).map(|()| false);
                 }
-                self.advance()?;
+                self.read_token()?;
                 self.open(Pending::Group, 0, 1, start, true)?;
             }
             Symbol::OpenSquare if self.table.index.is_some() => {
-                self.advance()?;
+                self.read_token()?;
                 if self.eat(Symbol::CloseSquare)? {
-                    self.push_operator(Op::List, 0, token.span.to(self.previous.span));
+                    self.push_operator(Op::List, 0, token.span.to(self.previous));
                     return Ok(true);
                 }
                 self.open(Pending::List, 0, 1, start, true)?;
@@ -131,7 +131,7 @@ impl Parser<'_> {
                     })
                     && !self.dialect.separates_with_semicolons() =>
             {
-                self.advance()?;
+                self.read_token()?;
             }
             Symbol::OpenCurly => return self.open_record(),
             Symbol::Let => self.let_header()?,
@@ -144,7 +144,7 @@ impl Parser<'_> {
                 let Some((op, level)) = self.dialect.prefix(symbol) else {
                     return self.nothing();
                 };
-                self.advance()?;
+                self.read_token()?;
                 // A prefix factorial is a function, so brackets end its reach: `!(3)^2` is 36.
                 let is_call = Some(op) == self.table.factorial && self.token.is(Symbol::OpenRound);
                 self.open_prefix(
@@ -176,12 +176,12 @@ impl Parser<'_> {
             let error = mistakes::unexpected(self.source, keyword, "a value");
             return Err(error.with_hint("put the `let` first, or in brackets"));
         }
-        self.advance()?;
+        self.read_token()?;
         let local = self.add_local(self.token).ok_or_else(|| {
             mistakes::unexpected(self.source, self.token, "a name")
                 .with_hint("write `let name = value; formula`")
         })?;
-        self.advance()?;
+        self.read_token()?;
         if !self.eat(Symbol::Equal)? {
             return Err(mistakes::unexpected(self.source, self.token, "`=`"));
         }

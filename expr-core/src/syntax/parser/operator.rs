@@ -36,7 +36,7 @@ impl Parser<'_> {
                 if symbol == Symbol::Percent && self.table.refuses_percentages {
                     mistakes::refuse_percentage(self.source, self.token.span)?;
                 }
-                self.advance()?;
+                self.read_token()?;
                 return self.infix(infix).map(|()| true);
             }
             match symbol {
@@ -72,16 +72,16 @@ impl Parser<'_> {
         else {
             return false;
         };
-        let leans_on_in = self.previous.span.end < self.token.span.start
-            && self.token.span.end == next.span.start;
+        let leans_on_in =
+            self.previous.end < self.token.span.start && self.token.span.end == next.span.start;
         self.table.has_not_in && (self.token.is(Symbol::Not) || leans_on_in)
     }
 
     fn not_in(&mut self) -> Result<(), Error> {
         let first = self.advance()?.span;
-        self.previous.span = first.to(self.advance()?.span);
+        self.previous = first.to(self.advance()?.span);
         let (level, associativity) = (Level::Comparison, Associativity::None);
-        self.infix(Infix { meaning: Meaning::Apply(Op::In), level, associativity })?;
+        self.implied_infix(Infix { meaning: Meaning::Apply(Op::In), level, associativity })?;
         if let Some(frame) = self.frames.last_mut() {
             frame.pending = Pending::NotIn;
         }
@@ -101,7 +101,7 @@ impl Parser<'_> {
         if self.is_at_word("if") {
             self.reduce(own)?;
             let start = self.operand.start;
-            self.advance()?;
+            self.read_token()?;
             return self.open(Pending::Condition, 0, 2, start, true);
         } else if self.enclosing() != Some(Pending::Condition) {
             return self.juxtaposition();
@@ -123,22 +123,28 @@ impl Parser<'_> {
             Symbol::OpenSquare => {
                 let op = (self.table.index)
                     .ok_or_else(|| mistakes::not_an_operator(self.source, self.token))?;
-                self.advance()?;
+                self.read_token()?;
                 self.open(Pending::Index(op), 0, 2, self.operand.start, true)
             }
             _ => Err(mistakes::not_an_operator(self.source, self.token)),
         }
     }
 
-    /// The operator has just been passed, or is implied.
-    #[inline]
+    /// An operator that is not one token.
+    #[inline(never)]
+    fn implied_infix(&mut self, infix: Infix) -> Result<(), Error> {
+        self.infix(infix)
+    }
+
+    /// The operator has just been passed.
+    #[inline(always)]
     fn infix(&mut self, Infix { meaning, level, associativity }: Infix) -> Result<(), Error> {
         let own = binding(level);
         if associativity == Associativity::None {
             self.refuse_chain(own)?;
         }
         if level > Level::Not && self.operand_is_ambiguous_not() {
-            return Err(mistakes::ambiguous_not(self.previous.span));
+            return Err(mistakes::ambiguous_not(self.previous));
         }
         if level == Level::Coalesce {
             return self.coalesce();
@@ -149,20 +155,21 @@ impl Parser<'_> {
             .last()
             .is_some_and(|frame| frame.binding == binding(Level::Coalesce) && frame.count > 1)
         {
-            return Err(mistakes::ambiguous_default(self.previous.span));
+            return Err(mistakes::ambiguous_default(self.previous));
         }
         let start = self.operand.start;
-        match meaning {
+        let (pending, binding, nests) = match meaning {
             Meaning::Apply(
                 op @ (Op::In | Op::AndOfMask | Op::OrOfMask | Op::AndOperand | Op::OrOperand),
-            ) => self.open(Pending::Special(op), own + 1, 2, start, false),
+            ) => (Pending::Special(op), own + 1, false),
             Meaning::Apply(op) if associativity == Associativity::Right => {
-                self.open(Pending::Operator(op), own, 2, start, true)
+                (Pending::Operator(op), own, true)
             }
-            Meaning::Apply(op) => self.open(Pending::Operator(op), own + 1, 2, start, false),
-            Meaning::Conditional => self.open(Pending::Then, 0, 2, start, true),
-            Meaning::Assign(op) => self.assignment(op, own),
-        }
+            Meaning::Apply(op) => (Pending::Operator(op), own + 1, false),
+            Meaning::Conditional => (Pending::Then, 0, true),
+            Meaning::Assign(op) => return self.assignment(op, own),
+        };
+        self.open(pending, binding, 2, start, nests)
     }
 
     #[inline(never)]
@@ -180,14 +187,13 @@ impl Parser<'_> {
         let Some(first) = tighter.find(|frame| frame.binding == own + 1 && frame.count == 2) else {
             return Ok(());
         };
-        let [first, second] =
-            [first.symbol, self.previous.span].map(|span| &self.source[span.range()]);
-        let error = Error::new(ErrorKind::ChainedComparison).at(self.previous.span);
+        let [first, second] = [first.symbol, self.previous].map(|span| &self.source[span.range()]);
+        let error = Error::new(ErrorKind::ChainedComparison).at(self.previous);
         Err(error.with_hint(format!("write `a {first} b && b {second} c`")))
     }
 
     /// Whether the operand is a bare `not(…)`, in a dialect where `not x` would reach further.
-    #[inline]
+    #[inline(always)]
     fn operand_is_ambiguous_not(&self) -> bool {
         self.tree.nodes.last().is_some_and(|node| {
             matches!(node.kind, Kind::Apply { op: Op::Not, spelling: Spelling::Function(_), .. })
@@ -216,7 +222,7 @@ impl Parser<'_> {
         );
         match self.dialect.infix(Symbol::Star) {
             Some(times) if self.dialect.is_on(Switch::ImplicitMultiplication) && !is_literal => {
-                self.infix(times)
+                self.implied_infix(times)
             }
             _ => {
                 Err(mistakes::missing_operator(self.source, self.operand, self.token, self.dialect))
@@ -294,7 +300,7 @@ impl Parser<'_> {
             Some(frame) if frame.pending == Pending::Then => {
                 (frame.pending, frame.count) = (Pending::Operator(Op::If), 3);
                 frame.binding = binding(Level::Conditional);
-                self.advance().map(drop)
+                self.read_token()
             }
             _ => Err(mistakes::not_an_operator(self.source, self.token)),
         }
@@ -316,7 +322,7 @@ impl Parser<'_> {
                 } else if let Some(frame) = self.frames.last_mut() {
                     frame.count += 1;
                 }
-                self.advance()?;
+                self.read_token()?;
                 if enclosing == Pending::Record { self.key() } else { Ok(()) }
             }
             enclosing
@@ -335,7 +341,7 @@ impl Parser<'_> {
         if let Some(Pending::LetValue(local)) = enclosing {
             self.reduce(0)?;
             let start = self.pop().map_or(0, |frame| frame.start);
-            self.advance()?;
+            self.read_token()?;
             self.bind(local);
             self.open(Pending::LetBody(local), binding(Level::Let), 2, start, false)?;
         } else if (self.dialect.separates_with_semicolons() || self.table.loose_punctuation)
@@ -345,7 +351,7 @@ impl Parser<'_> {
         } else if self.table.sequence == Sequence::None {
             return Err(self.misplaced(';'));
         } else {
-            self.advance()?;
+            self.read_token()?;
             let is_last = self.token.kind == TokenKind::End || self.token.is(Symbol::CloseRound);
             if is_last && self.table.sequence == Sequence::IgnoringLast {
                 return Ok(false);

@@ -32,7 +32,9 @@ pub struct Bound {
 impl Parser<'_> {
     #[inline]
     pub(super) fn push_variable(&mut self, name: &str, token: Token) {
-        if let Some(kind) = self.own_binding(name) {
+        if self.has_locals()
+            && let Some(kind) = self.own_binding(name)
+        {
             return self.push_node(kind, token.span);
         }
         let name = self.intern(name, token);
