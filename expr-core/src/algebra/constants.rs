@@ -7,7 +7,7 @@ use super::terms::{Id, Terms};
 use crate::Value;
 use crate::dialect::{Numbers, Sequence};
 use crate::ops::Op;
-use crate::tree::Kind;
+use crate::tree::{Kind, Name};
 
 impl Terms {
     /// A term with exactly this value and type. A list, or a value that the dialect cannot write,
@@ -71,32 +71,68 @@ impl Terms {
 
     /// The term that writes a literal which is not a string, if the dialect can.
     pub fn written_literal(&mut self, value: &Value) -> Option<Id> {
-        self.can_write_outside(value).then(|| match value {
+        self.can_write_shallowly(value).then(|| match value {
             Value::List(items) => {
                 let items: Vec<_> = items.iter().map(|item| self.constant(item.clone())).collect();
                 self.apply(self.list_op(), &items)
             }
+            Value::Record(record) => {
+                let fields = record.iter().flat_map(|(key, value)| [key.into(), value.clone()]);
+                let fields: Vec<_> = fields.map(|part| self.constant(part)).collect();
+                self.apply(Op::Record, &fields)
+            }
+            _ if self.has_null() => {
+                let name = self.null_name();
+                self.push(Kind::Variable { name, or_constant: true }, &[])
+            }
             _ => self.push(Kind::Empty, &[]),
         })
+    }
+
+    fn has_null(&self) -> bool {
+        matches!(self.grammar.constant("null"), Some(Value::Empty))
+    }
+
+    fn null_name(&mut self) -> u32 {
+        let tree = &mut self.tree;
+        if !tree.names.len().checked_sub(1).is_some_and(|last| tree.is_null(last as u32)) {
+            let text = tree.add_spelling("null");
+            tree.names.push(Name { text, constant: Some(Value::Empty) });
+        }
+        tree.names.len() as u32 - 1
+    }
+
+    /// An operand of arithmetic, where a bare `null` would be read as a variable.
+    pub fn arithmetic_operand(&mut self, id: Id) -> Id {
+        let is_null = match self[id].kind {
+            Kind::Variable { name, or_constant } => or_constant && self.tree.is_null(name),
+            Kind::Literal(_) => matches!(self[id].value, Some(Value::Empty)) && self.has_null(),
+            _ => false,
+        };
+        if !is_null {
+            return id;
+        }
+        let operands = [self.apply(Op::List, &[id]), self.whole(0)];
+        self.apply(Op::Index, &operands)
     }
 
     /// Whether the dialect can write the value. Looking counts as scanning it.
     pub fn can_write(&mut self, value: &Value) -> bool {
         let mut pending = vec![value];
         while let Some(value) = pending.pop() {
-            if self.evaluation.scan_shallowly(value).is_err() || !self.can_write_outside(value) {
+            if self.evaluation.scan_shallowly(value).is_err() || !self.can_write_shallowly(value) {
                 return false;
             }
-            pending.extend(value.as_list().unwrap_or_default());
+            pending.extend(parts(value));
         }
         true
     }
 
-    /// As [`can_write`](Self::can_write), apart from the items of a list.
-    pub fn can_write_outside(&self, value: &Value) -> bool {
+    /// As [`can_write`](Self::can_write), apart from what a list or record holds.
+    pub fn can_write_shallowly(&self, value: &Value) -> bool {
         let table = self.grammar.dialect.table();
         match value {
-            Value::Empty => table.sequence == Sequence::WithEmpty,
+            Value::Empty => table.sequence == Sequence::WithEmpty || self.has_null(),
             Value::String(_) => !table.quotes.is_empty(),
             Value::Int(_) => self.rules.numbers != Numbers::Adaptive || self.can_spell(Op::Int, 1),
             Value::List(items) => {
@@ -106,7 +142,7 @@ impl Terms {
                     && items.iter().all(|item| self.rules.coerce(item.clone()).type_of() == item.type_of())
                     && (op == Op::List || items.iter().all(|item| item.as_list().is_none()))
             }
-            Value::Record(_) => false,
+            Value::Record(_) => table.has_data,
             Value::Bool(_) | Value::Float(_) => true,
         }
     }
@@ -114,4 +150,11 @@ impl Terms {
     fn list_op(&self) -> Op {
         if self.grammar.dialect.comma() == Op::Flatten { Op::Flatten } else { Op::List }
     }
+}
+
+/// The items of a list, or the values of a record.
+pub fn parts(value: &Value) -> impl Iterator<Item = &Value> {
+    let fields =
+        value.as_record().into_iter().flat_map(|record| record.iter().map(|field| field.1));
+    value.as_list().unwrap_or_default().iter().chain(fields)
 }

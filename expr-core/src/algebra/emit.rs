@@ -6,16 +6,16 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::sharing::Sharing;
-use super::terms::{Id, Terms, is_lazy};
-use super::{notation, result_too_large, unsupported};
+use super::terms::{Id, Terms, is_arithmetic, is_lazy};
+use super::{bound_by, notation, result_too_large, unsupported};
 use crate::dialect::{Numbers, Switch};
 use crate::maps::{IdMap, NameMap, NameSet};
 use crate::ops::{Op, Typing};
 use crate::text::fold_case;
 use crate::tree::{Kind, Nodes};
-use crate::{Dialect, Error, Limit, Type, Value};
+use crate::{Dialect, Error, Limit, Value};
 
-enum Step {
+enum Task {
     /// A term that may not run, or the root: shared terms are bound around it.
     Branch(Id),
     Term {
@@ -27,16 +27,16 @@ enum Step {
     /// The term just emitted becomes a local.
     Bind(Id),
     Unbind(Id),
-    /// The same, for a term that is itself a `let`.
-    Open(u32),
-    Close(Id, u32),
+    /// The same, for the locals of a term that is itself a `let` or a lambda.
+    Open(Id),
+    Close(Id),
 }
 
 struct Emitter<'a, 'b> {
     terms: &'a mut Terms,
     nodes: &'a mut Nodes,
     sharing: Option<Sharing<'b>>,
-    steps: Vec<Step>,
+    tasks: Vec<Task>,
     /// The new local that stands for each of the terms' own.
     renamed: IdMap<u32>,
     /// In lower case: the names of variables, and of the locals in scope.
@@ -54,13 +54,19 @@ pub fn emit(
     nodes: &mut Nodes,
 ) -> Result<(), Error> {
     let names = if terms.is_for_printing { terms.tree.names.len() as u32 } else { 0 };
-    let taken = (0..names).map(|name| fold_case(terms.tree.name(name))).collect();
+    let mut taken = NameSet::default();
+    for name in (0..names).map(|name| terms.tree.name(name)) {
+        // A local `a` would also take `a.b` for its field.
+        taken.insert(fold_case(name.split('.').next().unwrap_or(name)));
+        taken.insert(fold_case(name));
+    }
+    taken.insert("null".into());
     let (renamed, suffixes) = (IdMap::default(), NameMap::default());
     let mut emitter =
-        Emitter { terms, nodes, sharing, steps: vec![], renamed, taken, suffixes, name_bytes: 0 };
+        Emitter { terms, nodes, sharing, tasks: vec![], renamed, taken, suffixes, name_bytes: 0 };
     emitter.branch(root, true);
-    while let Some(step) = emitter.steps.pop() {
-        emitter.take(&step)?;
+    while let Some(task) = emitter.tasks.pop() {
+        emitter.run(&task)?;
         let limits = &emitter.terms.grammar.limits;
         let used = [(Limit::Nodes, emitter.nodes.len()), (Limit::SourceBytes, emitter.name_bytes)];
         if let Some((limit, _)) = used.into_iter().find(|&(limit, used)| used > limits.get(limit)) {
@@ -71,12 +77,12 @@ pub fn emit(
 }
 
 impl Emitter<'_, '_> {
-    fn take(&mut self, step: &Step) -> Result<(), Error> {
-        match *step {
-            Step::Branch(id) => self.branch(id, false),
-            Step::Term { id, may_be_whole } => self.term(id, may_be_whole)?,
-            Step::Node(id, kind) => self.node(id, kind),
-            Step::Bind(id) => {
+    fn run(&mut self, task: &Task) -> Result<(), Error> {
+        match *task {
+            Task::Branch(id) => self.branch(id, false),
+            Task::Term { id, may_be_whole } => self.term(id, may_be_whole)?,
+            Task::Node(id, kind) => self.node(id, kind),
+            Task::Bind(id) => {
                 let origins = self.sharing.as_ref().map(|sharing| sharing.origins);
                 let name = origins.and_then(|origins| origins.names.get(&id));
                 let local = self.open(name.map_or("t", String::as_str));
@@ -84,15 +90,26 @@ impl Emitter<'_, '_> {
                     sharing.bind(id, local);
                 }
             }
-            Step::Unbind(id) => {
+            Task::Unbind(id) => {
                 let local = self.sharing.as_mut().and_then(|sharing| sharing.unbind(id));
-                self.close(id, local.unwrap_or_default());
+                self.close(id, Kind::Let(local.unwrap_or_default()));
             }
-            Step::Open(own) => {
-                let local = self.open(&String::from(self.terms.tree.local_name(own)));
-                self.renamed.insert(own as usize, local);
+            Task::Open(id) => {
+                for own in bound_by(self.terms[id].kind) {
+                    let local = self.open(&String::from(self.terms.tree.local_name(own)));
+                    self.renamed.insert(own as usize, local);
+                }
             }
-            Step::Close(id, own) => self.close(id, self.renamed[own as usize]),
+            Task::Close(id) => {
+                let kind = match self.terms[id].kind {
+                    Kind::Let(own) => Kind::Let(self.renamed[own as usize]),
+                    Kind::Lambda { first_local, count: count @ 1.. } => {
+                        Kind::Lambda { first_local: self.renamed[first_local as usize], count }
+                    }
+                    other => other,
+                };
+                self.close(id, kind);
+            }
         }
         Ok(())
     }
@@ -112,10 +129,10 @@ impl Emitter<'_, '_> {
     fn branch(&mut self, id: Id, is_root: bool) {
         let sharing = self.sharing.as_ref();
         let shared = sharing.map_or_else(Vec::new, |all| all.to_bind(self.terms, id, is_root));
-        self.steps.extend(shared.iter().copied().map(Step::Unbind));
-        self.steps.push(Step::Term { id, may_be_whole: true });
+        self.tasks.extend(shared.iter().copied().map(Task::Unbind));
+        self.tasks.push(Task::Term { id, may_be_whole: true });
         for &id in shared.iter().rev() {
-            self.steps.extend([Step::Bind(id), Step::Term { id, may_be_whole: true }]);
+            self.tasks.extend([Task::Bind(id), Task::Term { id, may_be_whole: true }]);
         }
     }
 
@@ -139,19 +156,26 @@ impl Emitter<'_, '_> {
                 self.node(id, Kind::Whole(x as i64));
             }
             (Kind::Literal(index), _) if is_for_printing => self.literal(id, index)?,
-            (Kind::Local(_), &[value]) => self.steps.push(Step::Term { id: value, may_be_whole }),
+            (Kind::Local(_), &[value]) => self.tasks.push(Task::Term { id: value, may_be_whole }),
             (Kind::Local(own), _) => self.node(id, Kind::Local(self.renamed[own as usize])),
-            (Kind::Let(own), &[value, body]) => {
-                let [value, body] = [value, body].map(|id| Step::Term { id, may_be_whole: true });
-                self.steps.extend([Step::Close(id, own), body, Step::Open(own), value]);
+            (Kind::Let(_), &[value, body]) => {
+                let [value, body] = [value, body].map(|id| Task::Term { id, may_be_whole: true });
+                self.tasks.extend([Task::Close(id), body, Task::Open(id), value]);
+            }
+            (Kind::Lambda { .. }, &[body]) => {
+                self.tasks.extend([Task::Close(id), Task::Branch(body), Task::Open(id)]);
             }
             (Kind::Apply { op, spelling, count }, _) if is_for_printing => {
                 let spelling =
-                    notation::spelling(&self.terms.grammar, op, count as usize, spelling)
-                        .ok_or_else(|| {
-                            self.terms.blame(id, lacks(self.terms.grammar.dialect, op))
-                        })?;
-                self.operation(id, Kind::Apply { op, spelling, count }, may_be_whole);
+                    notation::spelling(&self.terms.grammar, op, count as usize, spelling);
+                if let Some(spelling) = spelling {
+                    self.operation(id, Kind::Apply { op, spelling, count }, may_be_whole);
+                } else {
+                    // Only a derivative may be rounded otherwise than it was meant.
+                    let other = self.sharing.is_some().then(|| self.terms.paraphrase(id)).flatten();
+                    let lack = || self.terms.blame(id, lacks(self.terms.grammar.dialect, op));
+                    self.tasks.push(Task::Term { id: other.ok_or_else(lack)?, may_be_whole });
+                }
             }
             _ => self.operation(id, kind, may_be_whole),
         }
@@ -166,22 +190,29 @@ impl Emitter<'_, '_> {
 
     /// The float 2 is written `2` wherever nothing could then read it as an int.
     fn operation(&mut self, id: Id, kind: Kind, may_be_whole: bool) {
-        let (terms, operands) = (&*self.terms, self.terms.operands(id));
-        let has_int = operands.iter().any(|&operand| terms.types(operand).has(Type::Int));
+        let mut operands = self.terms.operands(id).to_vec();
+        if self.terms.is_for_printing && is_arithmetic(kind) {
+            for operand in &mut operands {
+                *operand = self.terms.arithmetic_operand(*operand);
+            }
+        }
+        let terms = &*self.terms;
+        let reads_ints =
+            matches!(kind, Kind::Apply { op, .. } if terms.reads_wholes_as_ints(op, &operands));
         let allows_whole = |operand: Id| match kind {
             _ if terms[id].looks_whole => may_be_whole,
-            Kind::Apply { op, .. } if !matches!(op.row().typing, Typing::ToInt) => {
-                !op.row().reads_wholes_as_ints(has_int)
-            }
+            // Where types are declared, `n ?? 0` is an int.
+            Kind::Apply { op: Op::Coalesce, .. } => terms[operand].is_whole,
+            Kind::Apply { op, .. } if !matches!(op.row().typing, Typing::ToInt) => !reads_ints,
             // A lone literal is the same int either way.
             _ => terms[operand].size <= 2,
         };
-        self.steps.push(Step::Node(id, kind));
-        self.steps.extend(operands.iter().enumerate().rev().map(|(position, &operand)| {
+        self.tasks.push(Task::Node(id, kind));
+        self.tasks.extend(operands.iter().enumerate().rev().map(|(position, &operand)| {
             if is_lazy(kind, position) {
-                Step::Branch(operand)
+                Task::Branch(operand)
             } else {
-                Step::Term { id: operand, may_be_whole: allows_whole(operand) }
+                Task::Term { id: operand, may_be_whole: allows_whole(operand) }
             }
         }));
     }
@@ -189,10 +220,10 @@ impl Emitter<'_, '_> {
     fn literal(&mut self, id: Id, index: u32) -> Result<(), Error> {
         let value = self.terms.tree.literals[index as usize].clone();
         self.terms.span = self.terms[id].span;
-        if matches!(value, Value::String(_)) && self.terms.can_write_outside(&value) {
+        if matches!(value, Value::String(_)) && self.terms.can_write_shallowly(&value) {
             self.node(id, Kind::Literal(index));
         } else if let Some(id) = self.terms.written_literal(&value) {
-            self.steps.push(Step::Term { id, may_be_whole: true });
+            self.tasks.push(Task::Term { id, may_be_whole: true });
         } else {
             let (dialect, sort) = (self.terms.grammar.dialect.name(), value.type_of());
             let reason = format!("the {dialect} dialect cannot write this {sort} value");
@@ -220,9 +251,11 @@ impl Emitter<'_, '_> {
         self.terms.tree.add_local(&name)
     }
 
-    fn close(&mut self, id: Id, local: u32) {
-        self.taken.remove(&fold_case(self.terms.tree.local_name(local)));
-        self.node(id, Kind::Let(local));
+    fn close(&mut self, id: Id, kind: Kind) {
+        for local in bound_by(kind) {
+            self.taken.remove(&fold_case(self.terms.tree.local_name(local)));
+        }
+        self.node(id, kind);
     }
 }
 

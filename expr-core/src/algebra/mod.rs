@@ -7,6 +7,7 @@
 //! parses the text. So the result has a text for its errors to point into, is within the limits,
 //! and is known to read back.
 
+mod closed;
 mod constants;
 mod derivative;
 mod emit;
@@ -23,6 +24,7 @@ mod substitute;
 mod templates;
 mod terms;
 
+pub(crate) use constants::parts;
 pub use derivative::derivative;
 pub(crate) use expand::expand;
 pub(crate) use import::Import;
@@ -33,6 +35,7 @@ pub use standard::to_standard;
 pub use substitute::substitute;
 
 use alloc::string::String;
+use core::ops::Range;
 
 use crate::ops::Op;
 use crate::tree::{Kind, Nodes, Tree};
@@ -44,6 +47,15 @@ fn unsupported(reason: impl Into<String>) -> Error {
 
 fn is_derivative(kind: Kind) -> bool {
     matches!(kind, Kind::Apply { op: Op::Derivative, .. })
+}
+
+/// The locals that a node binds.
+fn bound_by(kind: Kind) -> Range<u32> {
+    match kind {
+        Kind::Let(local) => local..local + 1,
+        Kind::Lambda { first_local, count } => first_local..first_local + u32::from(count),
+        _ => 0..0,
+    }
 }
 
 /// The nodes as written, unless they call `derivative`: its result depends on how its operand is

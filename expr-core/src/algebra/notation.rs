@@ -14,14 +14,27 @@ pub enum Notation {
     List,
     /// `a[i]`
     Index,
+    /// `{a: b}`
+    Record,
+    /// `a.b`
+    Field,
+    /// The string of a record or a field.
+    Key,
     /// `a!`
     Postfix,
     Prefix(Symbol, Level),
     /// Also an assignment, and `c ? a : b`.
     Infix(Symbol, Infix),
-    /// `a, b, c` or `a; b; c`.
+    /// The negation in `a not in b`, which has no text of its own.
+    NotIn(Infix),
+    /// `a, b, c`, `a; b; c` or `a ?? b ?? c`.
     Chain(Level),
     Let,
+    /// `(a, b) => c`
+    Lambda,
+    /// `f(a, b) = c`, as the name and the `Parameters`.
+    Define,
+    Parameters,
 }
 
 /// The operator for an operation on `count` operands, if the dialect has one.
@@ -37,6 +50,10 @@ pub fn operator(dialect: Dialect, op: Op, count: usize) -> Option<Notation> {
         (Op::Last, 2..) if table.sequence != Sequence::None => {
             Some(Notation::Chain(Level::Sequence))
         }
+        (Op::Record, _) if table.has_data => Some(Notation::Record),
+        (Op::Field, _) if table.has_data => Some(Notation::Field),
+        (Op::Coalesce, _) if table.has_data => Some(Notation::Chain(Level::Coalesce)),
+        (Op::Define, _) if table.has_definitions => Some(Notation::Define),
         (Op::If, _) => infix(dialect, Meaning::Conditional),
         (_, 1) if table.factorial == Some(op) => Some(Notation::Postfix),
         (_, 1) => table.prefix.iter().find_map(prefix),

@@ -4,9 +4,11 @@ use alloc::string::String;
 use alloc::vec;
 use core::fmt::{self, Write};
 
-use super::layout::{Brackets, Layout, lay_out};
+use super::bound_by;
+use super::layout::{Brackets, Layout, lay_out, locals_with_fields};
 use super::notation::Notation;
 use crate::dialect::{Application, Level, Meaning, Numbers, Switch, Symbol};
+use crate::maps::NameSet;
 use crate::math::{TextStyle, write_float};
 use crate::ops::Op;
 use crate::tree::{Grammar, Kind, Nodes, Spelling, Tree};
@@ -16,18 +18,18 @@ use crate::{Dialect, Value};
 
 /// Writes a tree that is of the kind that the parser makes.
 pub fn print(out: &mut dyn Write, tree: &Tree, brackets: Brackets) -> fmt::Result {
-    enum Step {
+    enum Piece {
         Node(usize),
         Text(&'static str),
     }
 
     let mut printer = Printer::new(out, tree);
     let layouts = lay_out(tree, brackets);
-    let mut steps = vec![Step::Node(printer.nodes.root())];
-    while let Some(step) = steps.pop() {
-        let at = match step {
-            Step::Node(at) => at,
-            Step::Text(text) => {
+    let mut pending = vec![Piece::Node(printer.nodes.root())];
+    while let Some(piece) = pending.pop() {
+        let at = match piece {
+            Piece::Node(at) => at,
+            Piece::Text(text) => {
                 printer.out.write_str(text)?;
                 continue;
             }
@@ -35,21 +37,24 @@ pub fn print(out: &mut dyn Write, tree: &Tree, brackets: Brackets) -> fmt::Resul
         let Layout { notation, is_bracketed } = layouts[at];
         if is_bracketed {
             printer.out.write_char('(')?;
-            steps.push(Step::Text(")"));
+            pending.push(Piece::Text(")"));
         }
-        steps.push(Step::Text(printer.open(at, notation)?));
+        pending.push(Piece::Text(printer.open(at, notation)?));
         for (position, child) in printer.operands_backwards(at) {
             let ends_with_semicolon = notation == Notation::Chain(Level::Sequence)
                 && child + 1 == at
                 && printer.nodes[child].kind == Kind::Empty;
             if ends_with_semicolon {
-                steps.push(Step::Text(";"));
+                pending.push(Piece::Text(";"));
                 continue;
             }
-            steps.push(Step::Node(child));
+            pending.push(Piece::Node(child));
             if position > 0 {
-                let pieces = printer.before_operand(notation, position);
-                steps.extend(pieces.into_iter().rev().map(Step::Text));
+                let pieces = match layouts.get(at + 1).map(|parent| parent.notation) {
+                    Some(Notation::NotIn(_)) => [" ", "not in", " "],
+                    _ => printer.before_operand(notation, position),
+                };
+                pending.extend(pieces.into_iter().rev().map(Piece::Text));
             }
         }
     }
@@ -82,11 +87,16 @@ struct Printer<'a> {
     nodes: &'a Nodes,
     grammar: Grammar,
     dialect: Dialect,
+    /// The keys of the locals that would take a dotted name for their own fields.
+    records: NameSet,
 }
 
 impl<'a> Printer<'a> {
     fn new(out: &'a mut dyn Write, tree: &'a Tree) -> Self {
-        Self { out, tree, nodes: tree.as_written(), grammar: tree.grammar(), dialect: tree.dialect }
+        let (nodes, dialect) = (tree.as_written(), tree.dialect);
+        let locals = (0..).zip(locals_with_fields(tree)).filter(|local| local.1);
+        let records = locals.map(|(local, _)| dialect.key(tree.local_name(local))).collect();
+        Self { out, tree, nodes, grammar: tree.grammar(), dialect, records }
     }
 
     /// The children but for the NaN that the parser adds to `ifs`.
@@ -99,13 +109,16 @@ impl<'a> Printer<'a> {
     fn open(&mut self, at: usize, notation: Notation) -> Result<&'static str, fmt::Error> {
         let (rest, closing) = match (notation, self.nodes[at].kind) {
             (Notation::List, _) => return self.out.write_char('[').map(|()| "]"),
+            (Notation::Record, _) => return self.out.write_char('{').map(|()| "}"),
             (Notation::Index, _) => return Ok("]"),
             (Notation::Postfix, _) => return Ok("!"),
             (Notation::Call, _) => ("(", ")"),
             (Notation::Let, _) => (" = ", ""),
-            (Notation::Prefix(Symbol::Not, _), _) | (_, Kind::Assign(_)) => (" ", ""),
+            (Notation::Prefix(Symbol::Not, _) | Notation::Lambda | Notation::Parameters, _)
+            | (_, Kind::Assign(_)) => (" ", ""),
             (Notation::Atom | Notation::Prefix(..), _) => ("", ""),
-            (Notation::Infix(..) | Notation::Chain(_), _) => return Ok(""),
+            (Notation::Key, _) => return self.key(at).map(|()| ""),
+            _ => return Ok(""),
         };
         self.label(at, notation)?;
         self.out.write_str(rest).map(|()| closing)
@@ -117,6 +130,10 @@ impl<'a> Printer<'a> {
             Notation::Infix(Symbol::Caret, _) => ["", "^", ""],
             Notation::Infix(symbol, _) => [" ", symbol.text(), " "],
             Notation::Index => ["", "[", ""],
+            Notation::Field => ["", ".", ""],
+            Notation::Record if position % 2 == 1 => ["", ":", " "],
+            Notation::Define => [""; 3],
+            Notation::Chain(Level::Coalesce) => [" ", "??", " "],
             Notation::Let | Notation::Chain(Level::Sequence) => ["", ";", " "],
             _ => ["", self.separator(), " "],
         }
@@ -141,7 +158,7 @@ impl<'a> Printer<'a> {
             Kind::Variable { name, or_constant } => self.variable(tree.name(name), or_constant),
             Kind::Constant(name) => write!(self.out, "{}()", tree.name(name)),
             Kind::Local(local) => self.local(local),
-            Kind::Lambda { .. } => self.out.write_str("=>"),
+            kind @ Kind::Lambda { .. } => self.parameters(kind, notation),
             Kind::Let(local) => self.out.write_str("let ").and_then(|()| self.local(local)),
             Kind::Assign(name) => {
                 self.variable(tree.name(name), true).and_then(|()| self.out.write_str(" ="))
@@ -155,13 +172,47 @@ impl<'a> Printer<'a> {
                 Notation::Infix(symbol, _) | Notation::Prefix(symbol, _) => symbol.text(),
                 Notation::List => "list",
                 Notation::Index => "index",
+                Notation::Record => "record",
+                Notation::Field => "field",
+                Notation::Define => "define",
                 Notation::Postfix => "factorial",
+                Notation::Chain(Level::Coalesce) => "??",
                 Notation::Chain(Level::Sequence) => ";",
                 Notation::Chain(_) => ",",
-                // The one operator that is laid out as a call.
-                Notation::Atom | Notation::Call | Notation::Let => Symbol::Not.text(),
+                // Only `not` is left: it may be laid out as a call, or be part of `not in`.
+                _ => Symbol::Not.text(),
             }),
         }
+    }
+
+    /// A field's key is a name, and a record's a name or a string.
+    fn key(&mut self, at: usize) -> fmt::Result {
+        let Kind::Literal(index) = self.nodes[at].kind else { return Ok(()) };
+        let key = self.tree.literals[index as usize].as_str().unwrap_or_default();
+        let is_word = self.is_word(key);
+        if is_word || self.nodes[at + 1].kind == Kind::operator(Op::Field, 2) {
+            self.name(key, is_word)
+        } else {
+            write_quoted(self.out, key)
+        }
+    }
+
+    fn is_word(&self, name: &str) -> bool {
+        self.grammar.is_plain_name(name) && !name.contains('.')
+    }
+
+    fn parameters(&mut self, lambda: Kind, notation: Notation) -> fmt::Result {
+        let (locals, is_lambda) = (bound_by(lambda), notation == Notation::Lambda);
+        let [open, close] = if is_lambda && locals.len() == 1 { ["", ""] } else { ["(", ")"] };
+        self.out.write_str(open)?;
+        for local in locals.clone() {
+            if local > locals.start {
+                write!(self.out, "{} ", self.separator())?;
+            }
+            let name = self.tree.local_name(local);
+            self.name(name, self.is_word(name))?;
+        }
+        write!(self.out, "{close} {}", if is_lambda { "=>" } else { "=" })
     }
 
     fn float(&mut self, x: f64) -> fmt::Result {
@@ -192,8 +243,15 @@ impl<'a> Printer<'a> {
             && grammar
                 .function(name)
                 .is_some_and(|found| grammar.arity(found) == Arity::exactly(0));
-        let would_be_constant = !or_constant && grammar.constant(name).is_some();
-        self.name(name, grammar.is_plain_name(name) && !would_be_called && !would_be_constant)
+        let needs_brackets = self.dialect.table().constants_need_brackets
+            && self.dialect.table().constant(name).is_some();
+        let would_be_constant = !or_constant && !needs_brackets && grammar.constant(name).is_some();
+        let would_be_field = !or_constant
+            && name
+                .split_once('.')
+                .is_some_and(|(first, _)| self.records.contains(&self.dialect.key(first)));
+        let is_misread = would_be_called || would_be_constant || would_be_field;
+        self.name(name, grammar.is_plain_name(name) && !is_misread)
     }
 
     fn name(&mut self, name: &str, is_bare: bool) -> fmt::Result {

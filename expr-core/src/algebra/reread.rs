@@ -62,6 +62,10 @@ pub fn reread(mut terms: Terms, root: Id, sharing: Option<Sharing<'_>>) -> Resul
 fn is_same((meant, a): (&Tree, Kind), (read, b): (&Tree, Kind)) -> bool {
     match (a, b) {
         (Kind::Apply { op: a, .. }, Kind::Apply { op: b, .. }) if a != b => false,
+        // Under `late_functions`, a new built-in is read as the fallback of a late call.
+        (Kind::Apply { op, count, .. }, Kind::Call { callee, count: found }) => {
+            count == found && read.fallback(callee, count) == Some(op)
+        }
         (Kind::Variable { or_constant: a, .. }, Kind::Variable { or_constant: b, .. }) => a == b,
         (Kind::Call { callee: a, .. }, Kind::Call { callee: b, .. })
             if !meant.callees[a as usize].is_same(&read.callees[b as usize]) =>

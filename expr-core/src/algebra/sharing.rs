@@ -23,6 +23,11 @@ pub struct Origins {
     pub names: IdMap<String>,
     /// Terms that may be run before any condition is tested.
     pub unconditional: IdSet,
+    /// For a walk, the terms that its lambda uses but that do not depend on the item. They have run
+    /// before it, and must not run again for each item.
+    pub invariants: IdMap<Vec<Id>>,
+    /// The steps of paths under `??` and `has`. In a `let` they would no longer be optional.
+    pub optional: IdSet,
     /// The locals that are in scope around a call to `derivative`.
     pub outer_locals: IdSet,
     /// The terms before this one have already run, outside that call.
@@ -47,6 +52,7 @@ impl<'a> Sharing<'a> {
         // From the top down, so that all of a term's uses are counted when its turn comes.
         let mut uses = BTreeMap::<Id, usize>::new();
         uses.insert(root, 1);
+        let mut invariants = IdSet::default();
         while let Some((id, mut count)) = uses.pop_last() {
             let term = &terms[id];
             if sharing.is_outer_local(terms, id) {
@@ -56,9 +62,17 @@ impl<'a> Sharing<'a> {
             let is_large = term.size > SMALL;
             let is_costly = is_named || is_large || !is_pure(&terms.tree, term.kind);
             // A long run of `let`s, each used once, would nest too deeply if it were written out.
-            if (count > 1 && is_costly) || (is_named && is_large && id != root) {
+            let is_link = is_named && is_large && id != root;
+            let is_invariant =
+                invariants.contains(&id) && (is_costly || (term.size > 1 && term.value.is_none()));
+            let is_value =
+                !matches!(term.kind, Kind::Lambda { .. }) && !origins.optional.contains(&id);
+            if is_value && ((count > 1 && is_costly) || is_link || is_invariant) {
                 sharing.shared.insert(id);
                 count = 1;
+            }
+            for &invariant in origins.invariants.get(&id).into_iter().flatten() {
+                invariants.insert(invariant);
             }
             for &operand in terms.operands(id) {
                 let total = uses.entry(operand).or_default();
@@ -99,6 +113,8 @@ impl<'a> Sharing<'a> {
                 let operands = terms.operands(id).iter().enumerate();
                 let eager = operands.filter(|&(position, _)| !is_lazy(terms[id].kind, position));
                 pending.extend(eager.map(|(_, &operand)| operand));
+                let invariants = self.origins.invariants.get(&id).into_iter().flatten();
+                pending.extend(invariants.filter(|id| self.shared.contains(id)));
             }
         }
         seen.iter().copied().filter(|id| self.shared.contains(id)).collect()

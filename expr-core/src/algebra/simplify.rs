@@ -3,50 +3,64 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::expand;
 use super::nodes_to_rewrite;
 use super::reread::reread;
-use super::terms::{EXACT, Id, Terms, is_pure};
+use super::terms::{EXACT, Id, Terms, is_optional};
 use crate::check::shape::Shape;
-use crate::interpret::{Lookup, evaluate};
+use crate::interpret::Lookup;
 use crate::maps::NameSet;
 use crate::ops::{Op, Typing};
-use crate::tree::{Grammar, Kind, Tree};
+use crate::tree::{Kind, Tree};
 use crate::types::Types;
-use crate::{Error, Limits, Scope, Value};
+use crate::{Error, Scope, Value};
 
 pub fn simplify(tree: &Tree, scope: &dyn Scope) -> Result<Tree, Error> {
     let nodes = nodes_to_rewrite(tree);
     let mut simplifier = Simplifier {
+        tree,
         terms: Terms::new(tree, tree.grammar()),
         lookup: Lookup::new(tree, scope),
         assigned: tree.assigned_names(),
-        reads: vec![[None; 2]; tree.names.len()],
+        reads: vec![[[None; 2]; 2]; tree.names.len()],
+        constants: vec![None; tree.names.len()],
     };
     let (mut stack, mut locals) = (Vec::new(), vec![0; tree.locals.len()]);
     for (at, node) in nodes.iter().enumerate() {
-        let operands = stack.split_off(stack.len() - node.kind.child_count());
+        let mut operands = stack.split_off(stack.len() - node.kind.child_count());
         let terms = &mut simplifier.terms;
         terms.span = node.span;
+        for (position, child) in nodes.children_backwards(at) {
+            let is_step = node.is_optional && position == 0;
+            if (is_step || is_optional(node.kind, position)) && !nodes[child].is_optional {
+                operands[position] = terms.required(operands[position]);
+            }
+        }
         let id = match node.kind {
             Kind::Variable { name, or_constant } => simplifier
-                .variable(name, or_constant)
+                .variable(name, or_constant, node.is_optional)
                 .map_err(|error| error.at(node.span).in_text(tree.source()))?,
             Kind::Constant(name) => simplifier.named_constant(name),
             Kind::Local(local) => locals[local as usize],
-            Kind::Let(_) if terms[operands[0]].value.is_some() => terms.held(operands[1]),
-            Kind::Apply { op, .. } => simplifier.operation(op, node.kind, operands),
-            Kind::Call { callee, .. } => simplifier
-                .call(callee, &operands)
-                .unwrap_or_else(|| simplifier.terms.push(node.kind, &operands)),
+            Kind::Let(_) if terms[operands[0]].value.is_some() => terms.whole_to_float(operands[1]),
+            Kind::Apply { op, .. } => {
+                let id = simplifier.operation(op, node.kind, operands);
+                simplifier.evaluated(id, node.is_optional)
+            }
+            Kind::Call { .. } | Kind::Let(_) => {
+                let id = terms.push(node.kind, &operands);
+                simplifier.evaluated(id, false)
+            }
             kind => terms.copy(kind, &operands),
         };
         if let Some(local) = nodes.local_bound_to(at) {
             let terms = &mut simplifier.terms;
             locals[local as usize] = match terms[id].value {
-                Some(_) => terms.held(id),
+                Some(_) => terms.whole_to_float(id),
                 None => terms.leaf(Kind::Local(local), terms[id].shape),
             };
+        }
+        for local in nodes.parameters_after(at) {
+            locals[local as usize] = simplifier.terms.leaf(Kind::Local(local), Shape::UNKNOWN);
         }
         stack.push(id);
     }
@@ -54,41 +68,107 @@ pub fn simplify(tree: &Tree, scope: &dyn Scope) -> Result<Tree, Error> {
 }
 
 struct Simplifier<'a> {
+    tree: &'a Tree,
     terms: Terms,
     lookup: Lookup<'a>,
     assigned: NameSet,
-    /// For each name, its term where it cannot be the constant and where it can. So the scope is
-    /// not asked again for each use.
-    reads: Vec<[Option<Id>; 2]>,
+    /// The term of each name, by whether it may be the constant and whether it is optional. So the
+    /// scope is not asked again for each use.
+    reads: Vec<[[Option<Id>; 2]; 2]>,
+    constants: Vec<Option<Id>>,
+}
+
+/// What a scope knows of a name, which may be a path.
+enum Supplied {
+    Value(Value),
+    /// The start of the path, but not the rest.
+    Missing,
+    Nothing,
+}
+
+impl Terms {
+    /// Keeps a term that has become a path from being optional: in `(true ? a : b) ?? 0` a missing
+    /// `a` is an error, and so it is in `(null ?? a) ?? 0`.
+    fn required(&mut self, id: Id) -> Id {
+        match self[id].kind {
+            Kind::Variable { .. } | Kind::Apply { op: Op::Field | Op::Index, .. } => {
+                let null = self.constant(Value::Empty);
+                self.apply(Op::Coalesce, &[null, id])
+            }
+            _ => id,
+        }
+    }
 }
 
 impl Simplifier<'_> {
-    fn variable(&mut self, name: u32, or_constant: bool) -> Result<Id, Error> {
-        if let Some(id) = self.reads[name as usize][usize::from(or_constant)] {
+    fn variable(&mut self, name: u32, or_constant: bool, is_optional: bool) -> Result<Id, Error> {
+        if let Some(id) =
+            self.reads[name as usize][usize::from(or_constant)][usize::from(is_optional)]
+        {
             return Ok(id);
         }
-        let (kind, tree) = (Kind::Variable { name, or_constant }, &self.terms.tree);
-        let spelling = tree.name(name);
-        let id = if self.assigned.contains(&tree.dialect.key(spelling)) {
-            self.terms.leaf(kind, Shape::UNKNOWN)
-        } else if let Some(value) = self.lookup.supplied(spelling)? {
-            self.terms.constant(value)
-        } else if or_constant {
-            self.named_constant(name)
-        } else if let Some(value) = self.lookup.scope.fallback(spelling) {
-            self.terms.constant(value)
+        let (kind, spelling) = (Kind::Variable { name, or_constant }, self.tree.name(name));
+        let supplied = if self.assigned.contains(&self.tree.dialect.key(spelling)) {
+            None
         } else {
-            self.terms.leaf(kind, Shape::UNKNOWN)
+            match self.supplied(spelling)? {
+                Supplied::Value(value) => Some(value),
+                Supplied::Missing => is_optional.then_some(Value::Empty),
+                Supplied::Nothing if or_constant => {
+                    let id = self.named_constant(name);
+                    self.reads[name as usize][1] = [Some(id); 2];
+                    return Ok(id);
+                }
+                Supplied::Nothing => self.lookup.scope.fallback(spelling),
+            }
         };
-        self.reads[name as usize][usize::from(or_constant)] = Some(id);
+        let id = match supplied {
+            Some(value) => self.terms.constant(value),
+            None => self.terms.leaf(kind, Shape::UNKNOWN),
+        };
+        self.reads[name as usize][usize::from(or_constant)][usize::from(is_optional)] = Some(id);
         Ok(id)
     }
 
-    fn named_constant(&mut self, name: u32) -> Id {
-        match self.terms.tree.literal(Kind::Constant(name)) {
-            Some(value) if self.terms.can_write(&value) => self.terms.constant(value),
-            _ => self.terms.push(Kind::Constant(name), &[]),
+    /// Asks for the name whole, and then for each start of it, longest first.
+    fn supplied(&mut self, name: &str) -> Result<Supplied, Error> {
+        if let Some(value) = self.lookup.supplied(name)? {
+            return Ok(Supplied::Value(value));
         }
+        for (dot, _) in name.rmatch_indices('.') {
+            if self.terms.evaluation.budget.scan(dot).is_err() {
+                break;
+            }
+            let Some(start @ (Value::Record(_) | Value::Empty)) =
+                self.lookup.supplied(&name[..dot])?
+            else {
+                continue;
+            };
+            let field = name[dot + 1..].split('.').try_fold(&start, |value, key| match value {
+                Value::Record(record) => record.get(key).ok_or(Supplied::Missing),
+                Value::Empty => Err(Supplied::Missing),
+                // A type error, which `??` does not hide.
+                _ => Err(Supplied::Nothing),
+            });
+            return Ok(field.map_or_else(|outcome| outcome, |value| Supplied::Value(value.clone())));
+        }
+        Ok(Supplied::Nothing)
+    }
+
+    fn evaluated(&mut self, id: Id, is_optional: bool) -> Id {
+        let term = &self.terms[id];
+        let is_done = term.value.is_some() || term.is_whole;
+        if is_done { id } else { self.terms.evaluated(id, is_optional) }
+    }
+
+    fn named_constant(&mut self, name: u32) -> Id {
+        let terms = &mut self.terms;
+        *self.constants[name as usize].get_or_insert_with(|| {
+            match terms.tree.literal(Kind::Constant(name)) {
+                Some(value) if terms.can_write(&value) => terms.constant(value),
+                _ => terms.push(Kind::Constant(name), &[]),
+            }
+        })
     }
 
     fn operation(&mut self, op: Op, kind: Kind, mut operands: Vec<Id>) -> Id {
@@ -96,12 +176,15 @@ impl Simplifier<'_> {
             Op::If | Op::Ifs => return self.choice(kind, &operands),
             Op::And | Op::Or => return self.logic(op == Op::Or, kind, &operands),
             Op::Last => return self.sequence(kind, operands),
+            Op::Coalesce => return self.coalesce(kind, &operands),
+            Op::AndOperand | Op::OrOperand => return self.operand_logic(op, &operands),
             _ => {}
         }
         let terms = &mut self.terms;
         if !op.row().is_portable
+            && op != Op::Range
             && let Some(value) = terms.compute(op, &operands)
-            && terms.can_write_outside(&value)
+            && terms.can_write_shallowly(&value)
         {
             return terms.constant(value);
         }
@@ -118,7 +201,7 @@ impl Simplifier<'_> {
             (Some(n), Value::Float(x)) => {
                 ((n as f64).to_bits() == x.to_bits()).then(|| terms.whole(n))
             }
-            (_, value) => terms.can_write_outside(&value).then(|| terms.constant(value)),
+            (_, value) => terms.can_write_shallowly(&value).then(|| terms.constant(value)),
         }
     }
 
@@ -147,7 +230,7 @@ impl Simplifier<'_> {
         for operand in operands.iter_mut().filter(|_| reads_items) {
             if let Some(list @ Value::List(items)) = &terms[*operand].value.clone()
                 && terms.evaluation.budget.build(size_of_val::<[Value]>(items)).is_ok()
-                && !terms.can_write_outside(list)
+                && !terms.can_write_shallowly(list)
             {
                 let rules = terms.rules;
                 *operand =
@@ -180,7 +263,7 @@ impl Simplifier<'_> {
         for &[condition, value] in pairs {
             match terms.truth(condition) {
                 Some(false) => {}
-                Some(true) if kept.is_empty() => return terms.held(value),
+                Some(true) if kept.is_empty() => return terms.whole_to_float(value),
                 Some(true) => {
                     kept.extend([condition, value]);
                     break;
@@ -189,7 +272,7 @@ impl Simplifier<'_> {
             }
         }
         if kept.is_empty() {
-            return terms.held(otherwise[0]);
+            return terms.whole_to_float(otherwise[0]);
         }
         kept.extend(otherwise);
         terms.push(kind, &kept)
@@ -226,33 +309,35 @@ impl Simplifier<'_> {
         if operands.len() == 1 { last } else { self.terms.push(kind, &operands) }
     }
 
-    /// Runs a pure call on known arguments, as a formula of its own.
-    fn call(&mut self, callee: u32, arguments: &[Id]) -> Option<Id> {
+    /// fasteval's `&&` and `||`, which give one of their operands.
+    fn operand_logic(&mut self, op: Op, operands: &[Id]) -> Id {
         let terms = &mut self.terms;
-        let count = arguments.len() as u32;
-        if !is_pure(&terms.tree, Kind::Call { callee, count }) {
-            return None;
+        let is_zero = terms.apply(Op::NearlyZero, &operands[..1]);
+        match terms.truth(is_zero) {
+            Some(is_zero) => operands[usize::from(is_zero == (op == Op::OrOperand))],
+            None => {
+                // The interpreter does not know these two.
+                let id = terms.apply(op, operands);
+                terms.leave_for_evaluation(id);
+                id
+            }
         }
-        // Together, the calls get the budget of one evaluation.
-        let (limits, calls) = (terms.grammar.limits, terms.tree.callees.len());
-        let limits = Limits {
-            built_bytes: limits.built_bytes / calls,
-            scanned_bytes: limits.scanned_bytes / calls,
-            ..limits
-        };
-        let mut call = Tree::new("", &Grammar { limits, ..terms.grammar.clone() });
-        for &argument in arguments {
-            let kind = match (terms[argument].exact, terms[argument].value.clone()?) {
-                (Some(n), Value::Float(x)) if (n as f64).to_bits() == x.to_bits() => Kind::Whole(n),
-                (Some(_), _) => return None,
-                (None, value) => call.add_literal(value),
-            };
-            call.nodes.push(kind, crate::span::Span::default());
+    }
+
+    fn coalesce(&mut self, kind: Kind, operands: &[Id]) -> Id {
+        let (terms, mut kept) = (&mut self.terms, Vec::new());
+        for (position, &operand) in operands.iter().enumerate() {
+            let value = &terms[operand].value;
+            if !matches!(value, Some(Value::Empty)) || position + 1 == operands.len() {
+                kept.push(operand);
+                if value.is_some() {
+                    break;
+                }
+            }
         }
-        call.callees.push(terms.tree.callees[callee as usize].clone());
-        call.nodes.push(Kind::Call { callee: 0, count }, crate::span::Span::default());
-        expand(&mut call).ok()?;
-        let value = evaluate(&call, &()).ok()?;
-        terms.can_write(&value).then(|| terms.constant(value))
+        match kept[..] {
+            [only] => terms.whole_to_float(only),
+            _ => terms.push(kind, &kept),
+        }
     }
 }

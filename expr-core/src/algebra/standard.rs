@@ -1,8 +1,8 @@
 //! A formula of any dialect in the standard one.
 //!
-//! Each term has the value of the node that it came from, but for two liberties that keep the text
-//! plain: a bool may stand for the 1 or 0 of tinyexpr++, and a whole constant for an int of
-//! evalexpr. [`Converter::exact`] takes them back wherever the type could show.
+//! Each term has the value of the node that it came from. To keep the text plain, its type may
+//! differ in two ways: a bool may stand for the 1 or 0 of tinyexpr++, and a whole constant for an
+//! int of evalexpr. [`Converter::with_source_type`] converts it wherever that would matter.
 
 use alloc::format;
 use alloc::sync::Arc;
@@ -51,14 +51,18 @@ pub fn to_standard(tree: &Tree, variables: &[(&str, Type)]) -> Result<Tree, Erro
             ),
         };
         if !is_standard && let Some(local) = nodes.local_bound_to(at) {
-            id = converter.exact(id);
+            id = converter.with_source_type(id);
             let read = converter.terms.leaf(Kind::Local(local), converter.terms[id].shape);
             locals[local as usize] = (read, shape);
+        }
+        for local in nodes.parameters_after(at) {
+            let shape = Shape::UNKNOWN.coerced(converter.rules);
+            locals[local as usize] = (converter.terms.leaf(Kind::Local(local), shape), shape);
         }
         stack.push(id);
         shapes.push(shape);
     }
-    let root = converter.exact(stack[0]);
+    let root = converter.with_source_type(stack[0]);
     reread(converter.terms, root, None)
 }
 
@@ -129,7 +133,7 @@ impl Converter<'_> {
                         Some(Type::Bool) => {
                             *operand = self.condition(*operand, shapes[position])?;
                         }
-                        _ => *operand = self.exact(*operand),
+                        _ => *operand = self.with_source_type(*operand),
                     }
                 }
                 let id = self.terms.push(kind, &operands);
@@ -140,7 +144,7 @@ impl Converter<'_> {
             }
             _ => {
                 for operand in &mut operands {
-                    *operand = self.exact(*operand);
+                    *operand = self.with_source_type(*operand);
                 }
                 self.terms.copy(kind, &operands)
             }
@@ -159,14 +163,14 @@ impl Converter<'_> {
             (Numbers::Typed, Some(n), Some(Value::Float(x)))
                 if (n as f64).to_bits() != x.to_bits() =>
             {
-                self.exact(id)
+                self.with_source_type(id)
             }
             _ => id,
         }
     }
 
     /// The term with just the type that it had in the source.
-    fn exact(&mut self, id: Id) -> Id {
+    fn with_source_type(&mut self, id: Id) -> Id {
         let types = self.terms.types(id);
         if self.rules.numbers == Numbers::Typed && self.terms[id].is_whole {
             self.terms.apply(Op::Int, &[id])
@@ -205,7 +209,7 @@ impl Converter<'_> {
                 || !(reads_numbers || is_position)
                 || (needs_an_int && position == 0)
             {
-                *operand = self.exact(*operand);
+                *operand = self.with_source_type(*operand);
             }
         }
         Ok(())
@@ -237,6 +241,8 @@ impl Converter<'_> {
         // Each dialect writes floats and lists in its own way.
         let same_as_text = Types::STRING | Types::BOOL | Types::INT;
         let (is_sound, standard) = match (op, shapes) {
+            // The standard dialect's condition is no string or list.
+            (Op::Filter, [_, test]) => (!test.types.meets(Types::STRING | Types::LIST), op),
             (Op::Last, _) => return Ok(self.sequence(operands)),
             (Op::Equal | Op::NotEqual, [a, b]) if self.rules.compares_across_types => {
                 if !a.types.meets(b.types) && operands.iter().all(|&id| self.terms[id].is_pure) {
@@ -256,7 +262,7 @@ impl Converter<'_> {
                 {
                     let (int, float) =
                         if a.types == Types::INT { (first, second) } else { (second, first) };
-                    let operands = [self.exact(int), float];
+                    let operands = [self.with_source_type(int), float];
                     let keeps_order =
                         int == first || self.terms[int].is_pure || self.terms[float].is_pure;
                     let template = if is_min { "a < b ? a : b" } else { "a > b ? a : b" };

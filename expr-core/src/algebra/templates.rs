@@ -5,6 +5,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::terms::{Id, Terms};
+use crate::math::Expansion;
 use crate::ops::Op;
 use crate::tree::{Grammar, Kind, Spelling, Tree};
 
@@ -66,7 +67,7 @@ impl Terms {
     fn decided(&mut self, op: Op, operands: &[Id]) -> Option<Id> {
         match (op, operands) {
             (Op::If, &[condition, a, b]) => {
-                self.truth(condition).map(|holds| self.held(if holds { a } else { b }))
+                self.truth(condition).map(|holds| self.whole_to_float(if holds { a } else { b }))
             }
             (Op::And | Op::Or, &[a, b]) => {
                 [(a, b), (b, a)].into_iter().find_map(|(known, other)| {
@@ -80,6 +81,53 @@ impl Terms {
     /// The operation in the words of the standard dialect, if its row has them.
     pub fn equivalent(&mut self, op: Op, operands: &[Id]) -> Option<Id> {
         self.fill_once(op.row().standard?, operands)
+    }
+
+    /// The same operation up to rounding, for fasteval, which has no `ln`, `sqrt` or conditional.
+    pub fn paraphrase(&mut self, id: Id) -> Option<Id> {
+        let operands = self.operands(id).to_vec();
+        self.span = self[id].span;
+        Some(match (self.op(id)?, &operands[..]) {
+            (Op::Ln, &[x]) if self.can_spell(Op::LogBaseFirst, 2) => {
+                let base = self.float(core::f64::consts::E);
+                self.apply(Op::LogBaseFirst, &[base, x])
+            }
+            (Op::Sqrt, &[x]) if self.can_spell(Op::LogBaseFirst, 2) => {
+                let half = self.float(0.5);
+                self.apply(Op::Power, &[x, half])
+            }
+            // A condition is 1 or 0 there, and so `c && a` is `a` or 0.
+            (Op::If, &[condition, a, b]) if self.can_spell(Op::AndOperand, 2) => {
+                let opposite = self.apply(Op::NearlyZero, &[condition]);
+                let sides =
+                    [[condition, a], [opposite, b]].map(|side| self.apply(Op::AndOperand, &side));
+                self.apply(Op::AddNumbers, &sides)
+            }
+            _ => return None,
+        })
+    }
+
+    /// A row's expansion on these operands.
+    pub fn expansion(&mut self, expansion: &Expansion, operands: &[Id]) -> Id {
+        match *expansion {
+            Expansion::Operand(position) => operands[position],
+            Expansion::Number(x) => self.float(x),
+            Expansion::Call(name, parts) => {
+                let parts: Vec<_> =
+                    parts.iter().map(|part| self.expansion(part, operands)).collect();
+                self.apply(self.native(Op::with_kernel(name)), &parts)
+            }
+        }
+    }
+
+    /// The dialect's operation that does on floats what this standard one does.
+    pub fn native(&self, op: Op) -> Op {
+        let other = match op {
+            Op::Add => Op::AddNumbers,
+            Op::Divide => Op::Quotient,
+            _ => return op,
+        };
+        if self.can_spell(op, 2) { op } else { other }
     }
 
     /// Fills in a template so that each operand still runs once, and impure ones in order.

@@ -6,11 +6,11 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::{Index, Range};
 
-use super::notation;
+use super::{bound_by, notation};
 use crate::check::shape::{self, Shape};
 use crate::dialect::Rules;
 use crate::maps::NameMap;
-use crate::ops::{Evaluation, Op, Typing, apply, int_to_word, word_to_int};
+use crate::ops::{Evaluation, Op, Typing, apply};
 use crate::span::Span;
 use crate::tree::{Callee, Grammar, Kind, Spelling, Tree};
 use crate::types::Types;
@@ -40,6 +40,17 @@ pub struct Term {
     /// The value of a whole constant beside an int, unless it overflows.
     pub exact: Option<i64>,
     pub is_pure: bool,
+    pub needs: Needs,
+}
+
+/// What a term needs from outside before it can be evaluated, the most demanding first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Needs {
+    /// A variable, or an effect. Also a term that is known to fail.
+    Evaluation,
+    /// This local, and perhaps later ones. A local is numbered after those around it.
+    Local(u32),
+    Nothing,
 }
 
 pub struct Terms {
@@ -124,6 +135,18 @@ impl Terms {
         self.list[id].shape = shape.coerced(self.rules);
     }
 
+    pub fn leave_for_evaluation(&mut self, id: Id) {
+        self.list[id].needs = Needs::Evaluation;
+    }
+
+    /// `base.a.b`, for the `path` `a.b`.
+    pub fn fields(&mut self, base: Id, path: &str) -> Id {
+        path.split('.').fold(base, |record, key| {
+            let key = self.constant(key.into());
+            self.apply(Op::Field, &[record, key])
+        })
+    }
+
     /// Adds a term just as it is given, but for its count of operands.
     pub fn push(&mut self, mut kind: Kind, operands: &[Id]) -> Id {
         if let Kind::Apply { count, .. } | Kind::Call { count, .. } = &mut kind {
@@ -141,6 +164,22 @@ impl Terms {
             Kind::Float(x) => x < EXACT && crate::math::fract(x) == 0.0,
             _ => is_whole || (kind.keeps_wholes() && parts().all(|part| part.looks_whole)),
         };
+        let is_pure = is_pure(&self.tree, kind) && parts().all(|part| part.is_pure);
+        let needs = match kind {
+            Kind::Variable { .. } => Needs::Evaluation,
+            _ if !is_pure => Needs::Evaluation,
+            Kind::Local(local) => Needs::Local(local),
+            _ => {
+                let bound = bound_by(kind);
+                let is_bound =
+                    |needs: &Needs| !bound.is_empty() && *needs >= Needs::Local(bound.start);
+                parts()
+                    .map(|part| part.needs)
+                    .filter(|needs| !is_bound(needs))
+                    .min()
+                    .unwrap_or(Needs::Nothing)
+            }
+        };
         let first = self.links.len() as u32;
         let term = Term {
             kind,
@@ -152,7 +191,8 @@ impl Terms {
             is_whole,
             looks_whole,
             exact: is_whole.then(|| self.exact(kind, operands)).flatten(),
-            is_pure: is_pure(&self.tree, kind) && parts().all(|part| part.is_pure),
+            is_pure,
+            needs,
         };
         self.links.extend(operands);
         self.list.push(term);
@@ -165,14 +205,17 @@ impl Terms {
         if !row.is_pure || matches!(row.typing, Typing::Control) {
             return None;
         }
-        let reads_ints = row.reads_wholes_as_ints(
-            operands.iter().any(|&operand| matches!(self[operand].value, Some(Value::Int(_)))),
-        );
+        let reads_ints = self.reads_wholes_as_ints(op, operands);
         let values = operands.iter().map(|&operand| match self[operand].exact {
             Some(n) if reads_ints => Some(Value::Int(n)),
             _ => self[operand].value.clone(),
         });
         apply(op, &values.collect::<Option<Vec<_>>>()?, &mut self.evaluation).ok()
+    }
+
+    /// Whether the operation may read the whole constants among these operands as exact ints.
+    pub fn reads_wholes_as_ints(&self, op: Op, operands: &[Id]) -> bool {
+        op.row().reads_wholes_as_ints(operands.iter().any(|&id| self.types(id).has(Type::Int)))
     }
 
     /// What the term is as a condition, if that is known.
@@ -181,7 +224,7 @@ impl Terms {
     }
 
     /// The term as a variable would hold it: a whole constant is then a float, even beside an int.
-    pub fn held(&mut self, id: Id) -> Id {
+    pub fn whole_to_float(&mut self, id: Id) -> Id {
         if !self[id].is_whole {
             return id;
         }
@@ -200,21 +243,15 @@ impl Terms {
     }
 
     fn exact(&self, kind: Kind, operands: &[Id]) -> Option<i64> {
-        let word = |operand: Option<&Id>| self[*operand?].exact.map(int_to_word);
         match kind {
             Kind::Whole(n) => Some(n),
-            Kind::Apply { op, .. } => {
-                let words = [word(operands.first())?, word(operands.last())?, 0.0];
-                op.row().int?.function.call(words).ok().map(word_to_int)
-            }
-            _ => None,
+            _ => kind.on_wholes(self[*operands.first()?].exact?, self[*operands.last()?].exact?),
         }
     }
 
     fn operand_shapes(&self, kind: Kind, operands: &[Id]) -> Vec<Shape> {
-        let has_int = operands.iter().any(|&operand| self.types(operand).has(Type::Int));
         let reads_ints =
-            matches!(kind, Kind::Apply { op, .. } if op.row().reads_wholes_as_ints(has_int));
+            matches!(kind, Kind::Apply { op, .. } if self.reads_wholes_as_ints(op, operands));
         let shape = |&operand: &Id| match self[operand].exact {
             Some(_) if reads_ints => Shape::of(Types::INT),
             _ => self[operand].shape,
@@ -228,11 +265,17 @@ pub fn shape_of(tree: &Tree, kind: Kind, operands: &[Shape]) -> Shape {
     let rules = tree.dialect.rules();
     let last = operands.last().copied().unwrap_or(Shape::UNKNOWN);
     let shape = match kind {
-        Kind::Let(_) | Kind::Local(_) | Kind::Apply { op: Op::Last, .. } => last,
-        Kind::Apply { op: Op::And | Op::Or, .. } => Shape::of(Types::BOOL),
+        Kind::Let(_) | Kind::Local(_) | Kind::Lambda { .. } | Kind::Apply { op: Op::Last, .. } => {
+            last
+        }
+        Kind::Apply { op: Op::And | Op::Or | Op::Any | Op::All, .. } => Shape::of(Types::BOOL),
+        Kind::Apply { op: Op::Count, .. } => Shape::of(Types::INT),
+        Kind::Apply { op: Op::Map | Op::Filter | Op::SortBy, .. } => Shape::of(Types::LIST),
+        Kind::Apply { op, .. } if op.fold_over_lambda().is_some() => Shape::of(Types::NUMBER),
         Kind::Apply { op: Op::If | Op::Ifs, .. } => {
             operands.iter().skip(1).step_by(2).copied().fold(last, Shape::or)
         }
+        Kind::Apply { op, .. } if matches!(op.row().typing, Typing::Control) => Shape::UNKNOWN,
         Kind::Apply { op, .. } => shape::apply(op, operands, rules).unwrap_or(Shape::UNKNOWN),
         Kind::Call { callee, .. } => match &tree.callees[callee as usize] {
             Callee::Host(host) => Shape::of(Types::of(host.signature.result)),
@@ -245,7 +288,7 @@ pub fn shape_of(tree: &Tree, kind: Kind, operands: &[Shape]) -> Shape {
             None => Shape::UNKNOWN,
         },
     };
-    // Where an operation suits only some of the types, what it makes of those is wanted.
+    // Imprecise, so that an operation which suits only some of these types still gets a shape.
     Shape { is_precise: false, ..shape.coerced(rules) }
 }
 
@@ -266,7 +309,28 @@ pub fn is_pure(tree: &Tree, kind: Kind) -> bool {
     }
 }
 
-/// Whether the operand at `position` runs only if those before it say so.
+/// Whether the operand at `position` may not run when the node does.
 pub fn is_lazy(kind: Kind, position: usize) -> bool {
-    position > 0 && matches!(kind, Kind::Apply { op: Op::If | Op::Ifs | Op::And | Op::Or, .. })
+    use Op::{And, AndOperand, Coalesce, If, Ifs, Or, OrOperand};
+    match kind {
+        Kind::Lambda { .. } => true,
+        Kind::Apply { op: If | Ifs | And | Or | AndOperand | OrOperand | Coalesce, .. } => {
+            position > 0
+        }
+        _ => false,
+    }
+}
+
+/// Whether a path at `position` gives null where it is missing.
+pub fn is_optional(kind: Kind, position: usize) -> bool {
+    match kind {
+        Kind::Apply { op: Op::Has, .. } => true,
+        Kind::Apply { op: Op::Coalesce, count, .. } => position + 1 < count as usize,
+        _ => false,
+    }
+}
+
+/// Whether it is arithmetic or ordering, whose operands are never null or a record.
+pub fn is_arithmetic(kind: Kind) -> bool {
+    matches!(kind, Kind::Apply { op, .. } if op.row().float.is_some() && !matches!(op.row().typing, Typing::Equality))
 }

@@ -5,6 +5,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::{Definition, File, Outline};
+use crate::algebra::parts;
 use crate::check::{Inputs, check};
 use crate::dialect::Switch;
 use crate::maps::{IdSet, NameMap, NameSet};
@@ -214,13 +215,6 @@ pub fn explain_missing_semicolon(error: Error) -> Error {
 
 fn span_of(error: &Error) -> Span {
     error.span().map_or_else(Span::default, |span| Span::new(span.start, span.end))
-}
-
-/// The items of a list, or the values of a record.
-fn parts(value: &Value) -> impl Iterator<Item = &Value> {
-    let fields =
-        value.as_record().into_iter().flat_map(|record| record.iter().map(|field| field.1));
-    value.as_list().unwrap_or_default().iter().chain(fields)
 }
 
 /// Whether the application, or an earlier file, has given the name a meaning.

@@ -347,7 +347,7 @@ with_formulas! { operations! {
     FloatList = fixed(general::float_list, &[(&[LIST], LIST)]).derivative(&["da"]);
 
     /// The ints from the first operand up to the second. It is not built where it is only walked.
-    Range = fixed(general::range, &[(&[NUMBER, NUMBER], LIST)]);
+    Range = fixed(general::range, &[(&[NUMBER, NUMBER], LIST)]).derivative(FLAT);
     Sort = fixed(general::sort, &[(&[LIST], LIST)]);
 
     // Records.
@@ -355,7 +355,7 @@ with_formulas! { operations! {
     Record = variadic(general::record, &[(&[ANY], RECORD)]);
     /// `record.key`, where the key is a literal.
     Field = fixed(general::field, &[(&[RECORD, STRING], ANY)]);
-    Keys = fixed(general::keys, &[(&[RECORD], LIST)]);
+    Keys = fixed(general::keys, &[(&[RECORD], LIST)]).derivative(FLAT);
     Values = fixed(general::values, &[(&[RECORD], LIST)]);
 
     // Walks over a list, with a lambda of its items.

@@ -18,7 +18,7 @@ pub use warnings::{warnings, warnings_in};
 pub(crate) use {
     lexer::Lexer,
     mistakes::{dialect_names, unexpected},
-    parser::{binding, parse},
+    parser::{binding, parse, plain_lets},
     patterns::compile_patterns,
     token::{Token, TokenKind},
 };

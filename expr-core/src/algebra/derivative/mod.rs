@@ -1,46 +1,52 @@
 //! Symbolic derivatives, as a method and as the built-in `derivative(f, x)`.
 //!
-//! This file reads a tree into terms with its locals resolved, `rules` differentiates them, and
-//! `tidy` builds the result without `* 1` or `+ 0`.
+//! This file reads a tree into terms with its locals resolved, and `walks` does so for lambdas.
+//! `rules` differentiates the terms, and `tidy` builds the result without `* 1` or `+ 0`.
 
 mod rules;
 mod tidy;
+mod walks;
 
 use alloc::format;
+use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
 use super::emit::emit;
+use super::import::push_like;
 use super::reread::reread;
 use super::sharing::{Origins, Sharing};
 use super::terms::{Id, Terms, is_lazy};
-use super::{is_derivative, unsupported};
+use super::{bound_by, is_derivative, unsupported};
 use crate::check::shape::Shape;
 use crate::dialect::Numbers;
 use crate::error::Printable;
 use crate::maps::{IdMap, IdSet, NameMap};
 use crate::ops::Op;
-use crate::tree::{Kind, Nodes, Tree};
+use crate::tree::{Gate, Kind, Nodes, Tree};
 use crate::types::Types;
 use crate::{Error, Value};
 use rules::{Slope, Variable};
+use walks::OpenWalk;
 
 pub fn derivative(tree: &Tree, variable: &str) -> Result<Tree, Error> {
     let mut reader = Differentiator::new(tree);
+    reader.path = variable.into();
     let variable = Variable::Named(reader.keys.get(&tree.dialect.key(variable)).copied());
-    let (places, mut stack) = (places(&tree.nodes, true), Vec::new());
+    let (positions, mut stack) = (positions(&tree.nodes, true), Vec::new());
     for (at, node) in tree.nodes.iter().enumerate() {
         let kind = match node.kind {
             // Were the constant replaced later, the result would not be its derivative.
             Kind::Variable { name, or_constant: true }
                 if variable != reader.named(name)
+                    && !tree.is_null(name)
                     && reader.assigned[reader.identities[name as usize] as usize].is_none() =>
             {
                 Kind::Constant(name)
             }
             kind => kind,
         };
-        reader.read(at, kind, places[at], &mut stack)?;
+        reader.read(at, kind, positions[at], &mut stack)?;
     }
     let mut root = reader.differentiate(stack[0], variable)?;
     if let Some(Value::Int(n)) = reader.terms[root].value {
@@ -57,10 +63,11 @@ pub fn expand_derivatives(tree: &mut Tree) -> Result<(), Error> {
     }
     let mut reader = Differentiator::new(tree);
     reader.terms.is_for_printing = false;
-    let (places, mut stack, mut nodes) = (places(&tree.nodes, false), Vec::new(), Nodes::default());
+    let (positions, mut stack, mut nodes) =
+        (positions(&tree.nodes, false), Vec::new(), Nodes::default());
     for (at, node) in tree.nodes.iter().enumerate() {
-        reader.read(at, node.kind, places[at], &mut stack)?;
-        if places[at].is_inside {
+        reader.read(at, node.kind, positions[at], &mut stack)?;
+        if positions[at].is_inside {
             continue;
         }
         if is_derivative(node.kind) {
@@ -72,12 +79,14 @@ pub fn expand_derivatives(tree: &mut Tree) -> Result<(), Error> {
                 nodes.push(Kind::operator(Op::Float, 1), node.span);
             }
         } else {
-            nodes.push(node.kind, node.span);
+            push_like(&mut nodes, node.kind, node.span, node);
         }
-        if let Kind::Let(local) = node.kind {
+        for local in bound_by(node.kind) {
             reader.origins.outer_locals.remove(&(local as usize));
         }
-        if let Some(local) = tree.nodes.local_bound_to(at) {
+        for local in
+            tree.nodes.local_bound_to(at).into_iter().chain(tree.nodes.parameters_after(at))
+        {
             reader.origins.outer_locals.insert(local as usize);
         }
         reader.origins.first_inside = reader.terms.count();
@@ -104,26 +113,28 @@ pub(super) fn unknown_derivative(function: &str) -> Error {
 }
 
 #[derive(Clone, Copy)]
-struct Place {
+struct Position {
     /// Whether the node is part of what is differentiated.
     is_inside: bool,
     /// Whether it may not run when that does.
     is_conditional: bool,
 }
 
-fn places(nodes: &Nodes, root_is_inside: bool) -> Vec<Place> {
-    let mut places = vec![Place { is_inside: root_is_inside, is_conditional: false }; nodes.len()];
+fn positions(nodes: &Nodes, root_is_inside: bool) -> Vec<Position> {
+    let mut positions =
+        vec![Position { is_inside: root_is_inside, is_conditional: false }; nodes.len()];
     for (at, node) in nodes.iter().enumerate().rev() {
-        let mut place = places[at];
-        if is_derivative(node.kind) && !place.is_inside {
-            place = Place { is_inside: true, is_conditional: false };
+        let mut position = positions[at];
+        if is_derivative(node.kind) && !position.is_inside {
+            position = Position { is_inside: true, is_conditional: false };
         }
-        for (position, child) in nodes.children_backwards(at) {
-            let is_conditional = place.is_conditional || is_lazy(node.kind, position);
-            places[child] = Place { is_conditional, ..place };
+        for (index, child) in nodes.children_backwards(at) {
+            let is_conditional =
+                position.is_conditional || is_lazy(node.kind, index) || nodes[child].is_optional;
+            positions[child] = Position { is_conditional, ..position };
         }
     }
-    places
+    positions
 }
 
 struct Differentiator<'a> {
@@ -140,6 +151,13 @@ struct Differentiator<'a> {
     locals: Vec<Id>,
     /// The locals that some call differentiates by.
     chosen_locals: IdSet,
+    /// The name of the variable being differentiated by, which may also be reached as a field.
+    path: String,
+    /// The walks whose lambdas are being read, innermost last.
+    open_walks: Vec<OpenWalk>,
+    /// For a lambda's parameter, the list that it comes from. For a built-in that is a formula, that
+    /// formula.
+    sources: IdMap<Id>,
     /// By the [key](Variable::key) of the variable, and then by term.
     slopes: IdMap<IdMap<Slope>>,
     /// The work done on them. Each term and each link is visited twice for a variable.
@@ -165,6 +183,9 @@ impl<'a> Differentiator<'a> {
             assigned: vec![None; tree.names.len()],
             locals: vec![0; tree.locals.len()],
             chosen_locals: chosen_locals.collect(),
+            path: String::new(),
+            open_walks: Vec::new(),
+            sources: IdMap::default(),
             slopes: IdMap::default(),
             visits: 0,
         }
@@ -179,7 +200,7 @@ impl<'a> Differentiator<'a> {
         &mut self,
         at: usize,
         kind: Kind,
-        place: Place,
+        position: Position,
         stack: &mut Vec<Id>,
     ) -> Result<(), Error> {
         let (tree, first_new) = (self.tree, self.terms.count());
@@ -194,9 +215,14 @@ impl<'a> Differentiator<'a> {
                     *read.get_or_insert_with(|| self.terms.leaf(kind, Shape::UNKNOWN))
                 })
             }
-            (Kind::Local(local), _) => self.locals[local as usize],
-            (Kind::Let(_) | Kind::Apply { op: Op::Last, .. }, &[.., last]) => self.terms.held(last),
-            (Kind::Assign(_), _) if place.is_conditional => {
+            (Kind::Local(local), _) => self.read_local(local),
+            (Kind::Apply { op, .. }, _) if op.row().lambda.is_some() => {
+                self.close_walk(kind, &operands)
+            }
+            (Kind::Let(_) | Kind::Apply { op: Op::Last, .. }, &[.., last]) => {
+                self.terms.whole_to_float(last)
+            }
+            (Kind::Assign(_), _) if position.is_conditional => {
                 let reason = "an assignment that may not run cannot be differentiated";
                 return Err(tree.blame(at, unsupported(reason)));
             }
@@ -210,7 +236,10 @@ impl<'a> Differentiator<'a> {
             }
             (Kind::Apply { op: Op::Derivative, .. }, &[function, _]) => {
                 let variable = match tree.nodes[at - 1].kind {
-                    Kind::Variable { name, .. } => self.named(name),
+                    Kind::Variable { name, .. } => {
+                        self.path = tree.name(name).into();
+                        self.named(name)
+                    }
                     Kind::Local(local) => Variable::Local(local),
                     _ => {
                         let error =
@@ -221,20 +250,41 @@ impl<'a> Differentiator<'a> {
                     }
                 };
                 let slope = self.differentiate(function, variable)?;
-                self.terms.held(slope)
+                self.terms.whole_to_float(slope)
+            }
+            (Kind::Apply { op, .. }, _)
+                if op.row().derivative.is_empty() && op.row().expansion.is_some() =>
+            {
+                let formula =
+                    op.row().expansion.map(|formula| self.terms.expansion(formula, &operands));
+                let id = self.terms.push(kind, &operands);
+                self.sources.insert(id, formula.unwrap_or(id));
+                id
             }
             (Kind::Apply { op, .. }, &[argument]) => {
                 self.converted(op, argument).unwrap_or_else(|| self.terms.copy(kind, &operands))
             }
             _ => self.terms.copy(kind, &operands),
         };
-        if id >= first_new && !place.is_conditional {
+        if id >= first_new && !position.is_conditional {
             self.origins.unconditional.insert(id);
         }
+        if tree.nodes[at].is_optional && !operands.is_empty() {
+            self.origins.optional.insert(id);
+        }
+        if tree.nodes[at].gate == Gate::Walk {
+            // A fold has its list before its start.
+            let is_fold = tree.nodes[tree.nodes.gate_owner(at)].kind.child_count() == 3;
+            self.open_walk(
+                at,
+                if is_fold { stack[stack.len() - 1] } else { id },
+                position.is_inside,
+            );
+        }
         if let Some(local) = tree.nodes.local_bound_to(at) {
-            let mut value = self.terms.held(id);
+            let mut value = self.terms.whole_to_float(id);
             // A local stays a term of its own only where it must be told from its value.
-            if !place.is_inside || self.chosen_locals.contains(&(local as usize)) {
+            if !position.is_inside || self.chosen_locals.contains(&(local as usize)) {
                 value = self.terms.push(Kind::Local(local), &[value]);
             }
             self.origins.names.get_or_insert_with(value, || tree.local_name(local).into());
@@ -244,8 +294,8 @@ impl<'a> Differentiator<'a> {
         Ok(())
     }
 
-    /// The conversions that an expanded definition puts on its arguments have no text, and most
-    /// change no number.
+    /// Drops or respells a conversion that an expanded definition put on its argument, since the
+    /// dialect may have no way to write it.
     fn converted(&mut self, op: Op, argument: Id) -> Option<Id> {
         let terms = &mut self.terms;
         let is_typed = terms.rules.numbers == Numbers::Typed;
@@ -254,7 +304,7 @@ impl<'a> Differentiator<'a> {
             Op::Float if is_typed || terms.types(argument) == Types::BOOL => {
                 Some(terms.as_float(argument))
             }
-            Op::Float | Op::FloatList => Some(terms.held(argument)),
+            Op::Float | Op::FloatList => Some(terms.whole_to_float(argument)),
             Op::ExactInt if !terms.can_spell(Op::Int, 1) => Some(argument),
             _ => None,
         }

@@ -1,5 +1,5 @@
 //! The derivative of each term from those of its operands. Most rules are in the operation table;
-//! those here are for branches, lists and any number of operands.
+//! those here are for branches, lists, records, lambdas and any number of operands.
 
 use alloc::format;
 use alloc::vec;
@@ -11,7 +11,8 @@ use crate::algebra::terms::{Id, Terms};
 use crate::maps::IdMap;
 use crate::ops::{FLAT, Op, Typing};
 use crate::tree::{Kind, Tree};
-use crate::{Error, Limit, Type};
+use crate::types::Types;
+use crate::{Error, Limit, Type, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Variable {
@@ -62,7 +63,7 @@ impl Differentiator<'_> {
             }
             self.terms.span = self.terms[id].span;
             let slope = self.slope(id, variable, &operands, &known, zero)?;
-            self.inherit(id, slope.id);
+            self.inherit(id, slope.id, &known);
             known.insert(id, slope);
         }
         self.terms.span = call;
@@ -75,7 +76,28 @@ impl Differentiator<'_> {
         match self.terms[id].kind {
             Kind::Variable { name, .. } => self.named(name) == variable,
             Kind::Local(local) => Variable::Local(local) == variable,
-            _ => false,
+            _ => matches!(variable, Variable::Named(_)) && self.is_the_path(id),
+        }
+    }
+
+    /// Whether the term is the variable `a.b` in another form, as in `let r = a; r.b`.
+    fn is_the_path(&self, mut id: Id) -> bool {
+        let (terms, mut path) = (&self.terms, self.path.as_str());
+        loop {
+            id = match (terms[id].kind, terms.operands(id)) {
+                (Kind::Apply { op: Op::Field | Op::Index, .. }, &[record, key]) => {
+                    let key = terms[key].value.as_ref().and_then(Value::as_str);
+                    let Some(start) = key.and_then(|key| path.strip_suffix(key)?.strip_suffix('.'))
+                    else {
+                        return false;
+                    };
+                    path = start;
+                    record
+                }
+                (Kind::Local(_), &[value]) if path.len() < self.path.len() => value,
+                (Kind::Variable { name, .. }, _) => return terms.tree.name(name) == path,
+                _ => return false,
+            };
         }
     }
 
@@ -84,11 +106,20 @@ impl Differentiator<'_> {
         let (terms, operands) = (&self.terms, self.terms.operands(id));
         match (terms.op(id), operands) {
             _ if self.is_the_variable(id, variable) => Vec::new(),
+            _ if self.sources.get(&id).is_some() => vec![self.sources[id]],
             (Some(op), _) if op.row().derivative == FLAT => Vec::new(),
             (Some(Op::If), _) => operands[1..].to_vec(),
             (Some(Op::Ifs), _) => operands.iter().copied().skip(1).step_by(2).collect(),
-            (Some(Op::Index | Op::TruncatingIndex), _) => operands[..1].to_vec(),
-            (Some(op), &[only]) if matches!(op.row().typing, Typing::Fold { .. }) => {
+            (Some(Op::Index | Op::Field), &[record, key]) => {
+                vec![terms.written_field(record, key).unwrap_or(record)]
+            }
+            (Some(Op::TruncatingIndex | Op::Filter | Op::SortBy | Op::Find), _) => {
+                operands[..1].to_vec()
+            }
+            (Some(Op::Record), _) => operands.iter().copied().skip(1).step_by(2).collect(),
+            (Some(op), &[only])
+                if matches!(op.row().typing, Typing::Fold { .. } | Typing::Statistic(_)) =>
+            {
                 let list = match (terms[only].kind, terms.operands(only)) {
                     (Kind::Local(_), &[value]) if !self.is_the_variable(only, variable) => value,
                     _ => only,
@@ -104,11 +135,16 @@ impl Differentiator<'_> {
     }
 
     /// The derivative of the local `u` is `du`, and may run where `u` may.
-    fn inherit(&mut self, id: Id, slope: Id) {
+    fn inherit(&mut self, id: Id, slope: Id, known: &IdMap<Slope>) {
         const LONGEST_NAME: usize = 32;
         let origins = &mut self.origins;
         if slope < id {
             return;
+        }
+        if let Some(invariants) = origins.invariants.get(&id) {
+            let slopes = invariants.iter().filter_map(|id| Some(known.get(id)?.id));
+            let all = invariants.iter().copied().chain(slopes).collect();
+            origins.invariants.get_or_insert_with(slope, || all);
         }
         if let Some(name) = origins.names.get(&id).filter(|name| name.len() < LONGEST_NAME) {
             let name = format!("d{name}");
@@ -140,9 +176,31 @@ impl Differentiator<'_> {
         };
         let (first_may_be_list, any_may_be_list) =
             (operands.first().is_some_and(may_be_list), operands.iter().any(may_be_list));
+        let first_has_parts = operands.first().is_some_and(|&first| {
+            self.terms.types(first).meets(Types::LIST | Types::RECORD)
+                && !self.is_the_variable(first, variable)
+        });
         let (kind, terms) = (self.terms[id].kind, &mut self.terms);
         let result = match kind {
+            // A lambda's parameter, whose list could not be walked by position.
+            Kind::Local(_) if terms.operands(id).is_empty() => is_zero.then_some(zero),
             Kind::Local(_) => return Ok(slopes[0]),
+            _ if self.sources.get(&id).is_some() => return Ok(slopes[0]),
+            Kind::Lambda { .. } => return Ok(Slope { id: terms.push(kind, &ids), is_zero }),
+            Kind::Apply { op: Op::Index | Op::Field, .. }
+                if operands[0] != terms.operands(id)[0] =>
+            {
+                return Ok(slopes[0]);
+            }
+            Kind::Apply { op: Op::Record, .. } => {
+                let keys = terms.operands(id).iter().step_by(2);
+                let fields: Vec<_> =
+                    keys.zip(&ids).flat_map(|(&key, &slope)| [key, slope]).collect();
+                Some(terms.push(kind, &fields))
+            }
+            Kind::Apply { op: Op::Map, .. } if slopes[0].is_zero => {
+                Some(terms.push(kind, &[operands[0], ids[1]]))
+            }
             Kind::Apply { op: Op::List, .. } => Some(terms.push(kind, &ids)),
             Kind::Apply { op: Op::Append, .. } if !first_may_be_list => {
                 Some(terms.push(kind, &ids))
@@ -150,16 +208,26 @@ impl Differentiator<'_> {
             Kind::Apply { op: Op::Flatten, .. } if !any_may_be_list => Some(terms.push(kind, &ids)),
             Kind::Apply { op: Op::If | Op::Ifs, .. } => Some(terms.choice(id, &ids)),
             _ if is_zero => Some(zero),
-            Kind::Apply { op: Op::Index | Op::TruncatingIndex, .. } => {
-                first_may_be_list.then(|| terms.push(kind, &[ids[0], terms.operands(id)[1]]))
+            Kind::Apply { op: Op::Index | Op::TruncatingIndex | Op::Field, .. } => {
+                first_has_parts.then(|| terms.push(kind, &[ids[0], terms.operands(id)[1]]))
             }
+            Kind::Apply { op: Op::Values, .. } if first_has_parts => Some(terms.push(kind, &ids)),
+            Kind::Apply { op: Op::SumOver | Op::AverageOver, .. } => {
+                slopes[0].is_zero.then(|| terms.push(kind, &[operands[0], ids[1]]))
+            }
+            Kind::Apply { op: Op::Coalesce, .. } => Some(terms.first_present(operands, &ids)),
             Kind::Apply { op: op @ (Op::Sum | Op::Average), .. }
                 if first_may_be_list && ids.len() == 1 =>
             {
                 Some(terms.apply(op, &ids))
             }
             Kind::Apply { op, .. } => match op.row().typing {
-                Typing::Fold { .. } if first_may_be_list && ids.len() == 1 => None,
+                Typing::Fold { .. } | Typing::Statistic(_)
+                    if first_may_be_list && ids.len() == 1 =>
+                {
+                    None
+                }
+                Typing::Statistic(_) => terms.statistic(id, op, operands, &ids),
                 Typing::Fold { step, .. } => terms.fold(id, op, step, operands, &ids),
                 Typing::Numbers if matches!(op, Op::Power | Op::Sqrt | Op::Cbrt) => {
                     terms.power(id, op, operands, &ids, known)
@@ -294,23 +362,70 @@ impl Terms {
                 self.by_template(id, step.row().derivative, items, slopes, None)
             }
             _ => {
-                // The first item that is as good as the result.
                 let wins = if step == Op::Min { Op::LessOrEqual } else { Op::GreaterOrEqual };
-                let mut operands = Vec::new();
-                for (item, slope) in pairs {
-                    operands.extend([self.apply(wins, &[item, id]), slope]);
-                }
-                if self.can_spell(Op::Ifs, operands.len()) {
-                    operands.push(self.float(f64::NAN));
-                    return Some(self.apply(Op::Ifs, &operands));
-                }
-                let (&[_, last], others) = operands.as_chunks().0.split_last()?;
-                Some(
-                    others.iter().rfold(last, |rest, &[wins, slope]| {
-                        self.tidy(Op::If, &[wins, slope, rest])
-                    }),
-                )
+                self.slope_of_first(wins, id, items, slopes)
             }
         }
+    }
+
+    /// The derivative of the first item that compares so with `result`.
+    fn slope_of_first(&mut self, wins: Op, result: Id, items: &[Id], slopes: &[Id]) -> Option<Id> {
+        let mut operands = Vec::new();
+        for (&item, &slope) in items.iter().zip(slopes) {
+            operands.extend([self.apply(wins, &[item, result]), slope]);
+        }
+        if self.can_spell(Op::Ifs, operands.len()) {
+            operands.push(self.float(f64::NAN));
+            return Some(self.apply(Op::Ifs, &operands));
+        }
+        let (&[_, last], others) = operands.as_chunks().0.split_last()?;
+        Some(
+            others
+                .iter()
+                .rfold(last, |rest, &[wins, slope]| self.tidy(Op::If, &[wins, slope, rest])),
+        )
+    }
+
+    fn statistic(&mut self, id: Id, op: Op, items: &[Id], slopes: &[Id]) -> Option<Id> {
+        let count = items.len() as i64;
+        let (parts, divisor): (Vec<_>, _) = if op == Op::Median {
+            let list = self.apply(Op::List, items);
+            let sorted = self.apply(Op::Sort, &[list]);
+            let middle = |position| {
+                let position = self.whole(position);
+                let item = self.apply(Op::Index, &[sorted, position]);
+                self.slope_of_first(Op::Equal, item, items, slopes)
+            };
+            let parts = ((count - 1) / 2..=count / 2).map(middle).collect::<Option<_>>()?;
+            (parts, self.whole(2 - count % 2))
+        } else {
+            let mean = self.apply(Op::Average, items);
+            let part = |(&item, &slope)| {
+                let deviation = self.apply(Op::Subtract, &[item, mean]);
+                let share = self.tidy(Op::Divide, &[deviation, id]);
+                self.tidy(Op::Multiply, &[share, slope])
+            };
+            (items.iter().zip(slopes).map(part).collect(), self.whole(count - 1))
+        };
+        let total = parts.into_iter().reduce(|sum, part| self.tidy(Op::Add, &[sum, part]))?;
+        Some(self.tidy(Op::Divide, &[total, divisor]))
+    }
+
+    /// The derivative of the operand that `??` gives.
+    fn first_present(&mut self, operands: &[Id], slopes: &[Id]) -> Id {
+        let (last, others) = (slopes[slopes.len() - 1], operands.iter().zip(slopes).rev().skip(1));
+        others.fold(last, |rest, (&operand, &slope)| {
+            let is_present = self.apply(Op::Has, &[operand]);
+            self.tidy(Op::If, &[is_present, slope, rest])
+        })
+    }
+
+    /// The value of this key, if the record is written out.
+    fn written_field(&self, record: Id, key: Id) -> Option<Id> {
+        /// Each search is linear, so a larger record is differentiated whole.
+        const MOST_FIELDS: usize = 64;
+        let key = self[key].value.as_ref().filter(|_| self.op(record) == Some(Op::Record))?;
+        let mut fields = self.operands(record).as_chunks().0.iter().take(MOST_FIELDS);
+        fields.find(|[own, _]| self[*own].value.as_ref() == Some(key)).map(|&[_, value]| value)
     }
 }

@@ -100,16 +100,6 @@ impl Terms {
         a == b || self.number(a).is_some_and(|x| self.number(b) == Some(x))
     }
 
-    /// The dialect's operation that does on floats what this standard one does.
-    pub(super) fn native(&self, op: Op) -> Op {
-        let other = match op {
-            Op::Add => Op::AddNumbers,
-            Op::Divide => Op::Quotient,
-            _ => return op,
-        };
-        if self.can_spell(op, 2) { op } else { other }
-    }
-
     pub(super) fn as_float(&mut self, id: Id) -> Id {
         if self.types(id) == Types::FLOAT {
             id

@@ -23,6 +23,7 @@ use crate::span::Span;
 use crate::tree::{Grammar, Kind, Nodes, Spelling, Tree};
 use crate::{Dialect, Error, Limit};
 use calls::Target;
+pub use paths::plain_lets;
 use variables::Bound;
 
 /// Fills a new tree, which is passed by reference because it is large.

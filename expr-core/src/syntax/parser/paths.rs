@@ -5,14 +5,25 @@ use alloc::vec::Vec;
 
 use crate::maps::IdSet;
 use crate::ops::{Op, Typing};
-use crate::tree::{Callee, Gate, Kind, Tree};
+use crate::tree::{Callee, Gate, Kind, Nodes, Tree};
 use crate::types::Types;
 use crate::{Type, Value};
 
 /// The `let`s that start a dotted name but hold no record, as their value or one of their uses
 /// shows. In `let order = 2; order.total`, `order.total` is a variable of its own.
 pub fn lets_without_fields(tree: &Tree) -> IdSet {
-    let nodes = &tree.nodes;
+    let is_plain = plain_lets(tree, &tree.nodes);
+    let starts = tree.nodes.iter().filter_map(|node| match node.kind {
+        Kind::Local(local) if tree.source()[node.span.end as usize..].starts_with('.') => {
+            Some(local as usize)
+        }
+        _ => None,
+    });
+    starts.filter(|&local| is_plain[local]).collect()
+}
+
+/// For each local, whether it is a `let` that holds no record.
+pub fn plain_lets(tree: &Tree, nodes: &Nodes) -> Vec<bool> {
     let (mut may_be_record, mut is_plain) =
         (Vec::with_capacity(nodes.len()), vec![false; tree.locals.len()]);
     let mut is_let = vec![false; tree.locals.len()];
@@ -34,13 +45,7 @@ pub fn lets_without_fields(tree: &Tree) -> IdSet {
             (is_plain[local as usize], is_let[local as usize]) = (!may_be_record[at], true);
         }
     }
-    let starts = nodes.iter().filter_map(|node| match node.kind {
-        Kind::Local(local) if tree.source()[node.span.end as usize..].starts_with('.') => {
-            Some(local as usize)
-        }
-        _ => None,
-    });
-    starts.filter(|&local| is_let[local] && is_plain[local]).collect()
+    is_let.iter().zip(is_plain).map(|(&is_let, is_plain)| is_let && is_plain).collect()
 }
 
 fn takes_record(op: Op, position: usize) -> bool {

@@ -1,5 +1,7 @@
 //! Printing and rewriting: exact texts first, then properties over random formulas.
 
+mod data;
+#[path = "../support/mod.rs"]
 mod support;
 
 use std::fmt::Write;
