@@ -23,12 +23,12 @@ const MOST_PLANS: usize = 32;
 #[derive(Default)]
 pub struct FusedPlans {
     /// In the order that batches first needed them.
-    entries: [OnceBox<Entry>; MOST_PLANS],
+    cached: [OnceBox<CachedPlan>; MOST_PLANS],
     /// Whether a loop has run, for tests.
     flag: AtomicBool,
 }
 
-struct Entry {
+struct CachedPlan {
     /// For each input and then for the outputs.
     precisions: Vec<Option<Precision>>,
     plan: Option<Plan>,
@@ -54,13 +54,13 @@ impl FusedPlans {
     ) -> Option<&Plan> {
         let make = || {
             let plan = Plan::fused(program, layout);
-            Box::new(Entry { precisions: precisions(layout).collect(), plan })
+            Box::new(CachedPlan { precisions: precisions(layout).collect(), plan })
         };
-        let entry = self.entries.iter().map(|cell| cell.get_or_init(make)).find(|entry| {
-            precisions(layout).eq(entry.precisions.iter().copied())
-                && entry.plan.as_ref().is_none_or(|plan| plan.bind(layout.inputs, parameters))
+        let found = self.cached.iter().map(|cell| cell.get_or_init(make)).find(|cached| {
+            precisions(layout).eq(cached.precisions.iter().copied())
+                && cached.plan.as_ref().is_none_or(|plan| plan.bind(layout.inputs, parameters))
         });
-        let plan = entry?.plan.as_ref()?;
+        let plan = found?.plan.as_ref()?;
         // Threads that only read the flag do not take its cache line from each other.
         if plan.loops.is_some() && !self.flag.load(Ordering::Relaxed) {
             self.flag.store(true, Ordering::Relaxed);

@@ -14,11 +14,11 @@ mod column;
 #[cfg(feature = "jit")]
 mod fused;
 #[cfg(feature = "rayon")]
-mod helpers;
-#[cfg(feature = "rayon")]
 mod parallel;
 mod pass;
 mod plan;
+#[cfg(feature = "rayon")]
+mod pool;
 mod rows;
 mod scan;
 mod simd;
@@ -41,7 +41,7 @@ use simd::InstructionSet;
 
 /// Half as many are 10 to 25% slower, and twice as many overflow a first-level cache of 32 KiB.
 const BLOCK_ROWS: usize = 512;
-/// A plan of one pass has nothing to keep in the cache, and so can start fewer blocks.
+/// A plan of one pass has no intermediate values to keep in the cache, so its blocks can be longer.
 const LONE_PASS_ROWS: usize = 1024;
 /// With fewer rows, setting up a block costs more than it saves.
 const FEWEST_ROWS: usize = 32;

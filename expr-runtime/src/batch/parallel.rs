@@ -8,7 +8,7 @@ use expr_core::Error;
 
 use super::column::{self, Inputs, Outputs};
 use super::plan::Layout;
-use super::{BLOCK_ROWS, Batches, Temporary, helpers, rows};
+use super::{BLOCK_ROWS, Batches, Temporary, pool, rows};
 use crate::compiled::Compiled;
 
 /// The type of an output column.
@@ -51,7 +51,7 @@ impl Batches {
         let lock = || queue.lock().unwrap_or_else(PoisonError::into_inner);
         // The caller works too. Putting it to sleep and waking it would cost a tenth of a batch of
         // some thousand rows.
-        helpers::share(threads.min(rows.div_ceil(BLOCK_ROWS)) - 1, &|| {
+        pool::share(threads.min(rows.div_ceil(BLOCK_ROWS)) - 1, &|| {
             let mut blocks = plan.map(|plan| self.blocks(compiled, plan, rows));
             let mut piece = Vec::new();
             loop {

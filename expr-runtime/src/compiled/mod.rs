@@ -19,7 +19,7 @@ use crate::{Expression, results};
 use interpreted::{Interpreted, NUMERIC, not_a_number};
 use names::Names;
 
-/// Moves an error in a tree that was put together from several formulas into the one it is about.
+/// Takes an error in a tree that joins several formulas, and points it at the formula at fault.
 pub(crate) type Locate = Arc<dyn Fn(Error) -> Error + Send + Sync>;
 
 /// The numeric IR of a function of these floats, or `None` if it needs the interpreter.
@@ -139,7 +139,7 @@ impl Compiled {
         if let Err(error) = self.check_counts(values.len(), results.len()) {
             panic!("{error}");
         }
-        // Only the interpreter makes an error when it is asked not to.
+        // The interpreter makes an error even when it is told to be quiet.
         drop(self.run(values, results, true));
     }
 

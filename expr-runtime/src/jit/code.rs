@@ -11,7 +11,7 @@ use expr_core::host::HostFailure;
 use expr_core::ir::{Operand, Program};
 
 use super::calls::{Exchange, Stop};
-use super::compiler::{Compiled, compile};
+use super::compiler::{MachineCode, compile};
 use super::pages::Pages;
 use super::translate::Tables;
 use crate::fallible::FallibleCall;
@@ -35,7 +35,7 @@ impl Code {
         results: &[Operand],
         input_count: usize,
     ) -> Result<Option<Self>, Error> {
-        let Some(Compiled { bytes, entry, tables }) = compile(program, results)? else {
+        let Some(MachineCode { bytes, entry, tables }) = compile(program, results)? else {
             return Ok(None);
         };
         let (pages, start) = Pages::holding(&bytes)?;

@@ -48,7 +48,7 @@ static HOST: LazyLock<Result<OwnedTargetIsa, String>> = LazyLock::new(|| {
 static SPARE_CONTEXT: Mutex<Option<Box<Context>>> = Mutex::new(None);
 
 /// A function that runs at any address that is aligned to a page.
-pub struct Compiled {
+pub struct MachineCode {
     pub bytes: Vec<u8>,
     /// The offset of its first instruction.
     pub entry: usize,
@@ -56,7 +56,7 @@ pub struct Compiled {
 }
 
 /// `None` if the program is too large.
-pub fn compile(program: &Program, results: &[Operand]) -> Result<Option<Compiled>, Error> {
+pub fn compile(program: &Program, results: &[Operand]) -> Result<Option<MachineCode>, Error> {
     let isa = HOST.as_deref().map_err(unavailable)?;
     let sizes = program.instructions.iter().map(|instruction| program.operands(instruction).len());
     let size = sizes.sum::<usize>() + results.len().saturating_sub(1);
@@ -78,7 +78,7 @@ pub fn compile(program: &Program, results: &[Operand]) -> Result<Option<Compiled
     // A function without calls also has just one return, since only a failed call adds another.
     let is_leaf = frame == 0 && context.func.dfg.signatures.is_empty();
     let entry = if is_leaf { remove_frame(&mut bytes) } else { 0 };
-    let compiled = (frame <= LARGEST_FRAME).then_some(Compiled { bytes, entry, tables });
+    let compiled = (frame <= LARGEST_FRAME).then_some(MachineCode { bytes, entry, tables });
 
     if size <= MOST_OPERANDS_TO_KEEP_CONTEXT
         && let Ok(mut spare) = SPARE_CONTEXT.try_lock()

@@ -98,7 +98,7 @@ impl Assembler {
         function: fn(Word, Word) -> Word,
     ) {
         let (source, field) = self.locate(location);
-        let handler = handlers::SINGLES[Move::Binary(binary, source).code()];
+        let handler = handlers::UNPAIRED[Move::Binary(binary, source).code()];
         self.push_step(handler, [field, Field { binary: function }]);
     }
 
@@ -155,7 +155,7 @@ impl Assembler {
         }
         let steps = &mut self.machine.steps;
         steps.push(END);
-        // A jump to the end is an end. Going backwards finds the jumps to such jumps.
+        // A jump to the last step may as well end the run. Going backwards handles chains of jumps.
         for &(from, to) in self.jumps.iter().rev() {
             if steps[to].handler.is_none() {
                 steps[from] = END;
@@ -199,7 +199,7 @@ impl Assembler {
             step.handler = Some(handlers::PAIRS[usize::from(first)][usize::from(second)]);
             (step.fields[1], step.slots[1]) = (field, slot);
         } else {
-            self.push_step(handlers::SINGLES[action.code()], [field, UNUSED]).slots[0] = slot;
+            self.push_step(handlers::UNPAIRED[action.code()], [field, UNUSED]).slots[0] = slot;
             self.unpaired = rank;
         }
     }

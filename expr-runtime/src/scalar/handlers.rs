@@ -216,7 +216,7 @@ macro_rules! handlers {
 }
 
 handlers! {
-    fn single<CODE>(at, x) {
+    fn unpaired<CODE>(at, x) {
         at.advance(1, at.perform(const { Move::from_code(CODE) }, 0, x))
     }
 
@@ -281,7 +281,7 @@ macro_rules! square_table {
     (@row $handler:ident $row:literal [$($code:literal)*]) => { table!($handler, $row; $($code)*) };
 }
 
-pub(super) static SINGLES: [Handler; Move::COUNT] = table!(single;
+pub(super) static UNPAIRED: [Handler; Move::COUNT] = table!(unpaired;
     0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27 28 29 30 31 32 33 34
     35 36 37 38 39 40 41 42 43 44 45 46 47 48 49 50 51 52 53 54 55 56 57 58 59 60 61 62 63 64 65 66
     67

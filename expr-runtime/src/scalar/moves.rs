@@ -2,7 +2,7 @@
 
 use expr_core::ops::{Op, Word};
 
-/// How many intermediate results the smallest frame holds. The rustdoc of `Formula` states it.
+/// How many intermediate results the smallest frame holds. The manual states it.
 pub(super) const LIVE_VALUES: usize = 128;
 
 /// Where an operand is.

@@ -32,7 +32,7 @@ pub(crate) fn compile(program: &Program, results: &[Operand], input_count: usize
     while at < program.instructions.len() as u32 {
         at = scheduler.translate(at);
     }
-    // A result keeps the use that the output makes of it, and so its slot, until the end.
+    // The output counts as a use of each result, so their slots have not been freed.
     let mut stored = Vec::new();
     if let [others @ .., last] = results {
         scheduler.hold(*last);
@@ -205,7 +205,7 @@ impl Scheduler<'_> {
         (is_condition && self.values[at as usize].uses_left == 1).then_some(end_at)
     }
 
-    /// The accumulator must have been saved, since an arm that saved it would do so for itself only.
+    /// The accumulator must have been saved already: a store inside one arm would not run in the other.
     fn open_branch(&mut self, comparison: Binary, location: Location, end_at: u32) {
         let jump = self.assembler.jump_unless(comparison, location);
         self.assembler.stored.begin_arm();

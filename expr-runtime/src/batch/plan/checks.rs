@@ -14,7 +14,8 @@ use expr_core::ops::{Domain, Op};
 pub fn implied(program: &Program) -> Vec<bool> {
     let count = program.instructions.len();
     let mut implied = vec![false; count];
-    // A branch, named by its last index, in whose rows the value cannot be non-finite unnoticed.
+    // For each value, the branch in which a later check would notice if it were not finite.
+    // A branch is named by its last index.
     let mut watched_in = vec![None; count];
     let mut branches = Vec::new();
 
@@ -33,7 +34,7 @@ pub fn implied(program: &Program) -> Vec<bool> {
                 watched_in[value as usize] = branch;
             }
             (Action::Kernel(op, Domain::Float), _) if watched_in[index].is_some() => {
-                for operand in &operands[..spoiling_operands(op)] {
+                for operand in &operands[..propagating_operands(op)] {
                     if let Operand::Value(value) = *operand {
                         watched_in[value as usize] = watched_in[index];
                     }
@@ -45,8 +46,8 @@ pub fn implied(program: &Program) -> Vec<bool> {
     implied
 }
 
-/// How many of the first operands always make the result non-finite by being so.
-fn spoiling_operands(op: Op) -> usize {
+/// How many of the first operands pass NaN and infinity on: if one is not finite, nor is the result.
+fn propagating_operands(op: Op) -> usize {
     match op {
         Op::Add | Op::Subtract | Op::Multiply => 2,
         Op::Divide | Op::Negate | Op::Abs | Op::Sqrt | Op::Ln | Op::Sin | Op::Cos => 1,

@@ -29,6 +29,7 @@ use super::pass::{Shape, Term};
 use super::{BLOCK_ROWS, LONE_PASS_ROWS};
 #[cfg(feature = "jit")]
 use crate::jit::vector::Loops;
+use parameters::Parameter;
 
 /// Blocks get shorter to keep the slots within this many words: 256 KiB.
 const SCRATCH_WORDS: usize = 32 * 1024;
@@ -59,7 +60,7 @@ pub struct Plan {
     operands: Vec<Term<Buffer>>,
     /// How many blocks of scratch memory the operations use.
     pub slots: usize,
-    parameters: Vec<parameters::Step>,
+    parameters: Vec<Parameter>,
     #[cfg(feature = "jit")]
     pub loops: Option<Loops>,
 }

@@ -124,7 +124,7 @@ impl Lazy {
 }
 
 impl Plan {
-    /// Any shape of single operation, on terms.
+    /// The pass for one operation.
     pub(super) fn pass(&mut self, shape: Shape, operands: &[Lazy]) -> Lazy {
         if let [Lazy::Pass(inner)] = operands
             && let Some(shape) = shape.around(inner.shape)

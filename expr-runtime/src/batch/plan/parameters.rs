@@ -15,7 +15,7 @@ use crate::batch::column::{Column, Inputs};
 
 /// How to compute one parameter. It names earlier ones by their index.
 #[derive(Clone, Copy)]
-pub enum Step {
+pub enum Parameter {
     Column(u32),
     Constant(Word),
     Call(Function, [u32; 2]),
@@ -25,7 +25,7 @@ pub enum Step {
     Equals(u32, Word),
 }
 
-impl Step {
+impl Parameter {
     /// `None` on a fault, or if a guard fails.
     fn value(self, inputs: Inputs<'_>, earlier: &[Word]) -> Option<Word> {
         let read = |index: u32| earlier[index as usize];
@@ -43,37 +43,39 @@ impl Step {
     }
 }
 
-/// The steps so far, with their values in the batch that the plan is being made for.
+/// The parameters so far, with their values in the batch that the plan is being made for.
 #[derive(Default)]
 pub struct Recorder {
-    pub steps: Vec<Step>,
+    pub parameters: Vec<Parameter>,
     values: Vec<Word>,
 }
 
 impl Recorder {
-    /// The index of the new parameter, or `None` if the step is a call that faults.
-    pub fn push(&mut self, step: Step, inputs: Inputs<'_>) -> Option<u32> {
-        let value = step.value(inputs, &self.values);
-        self.steps.push(match (step, value) {
-            (Step::Call(function, operands), None) => Step::Fault(function, operands),
-            _ => step,
+    /// The index of the new parameter, or `None` if it is a call that faults.
+    pub fn push(&mut self, parameter: Parameter, inputs: Inputs<'_>) -> Option<u32> {
+        let value = parameter.value(inputs, &self.values);
+        self.parameters.push(match (parameter, value) {
+            (Parameter::Call(function, operands), None) => Parameter::Fault(function, operands),
+            _ => parameter,
         });
         self.values.push(value.unwrap_or_default());
-        value.map(|_| self.steps.len() as u32 - 1)
+        value.map(|_| self.parameters.len() as u32 - 1)
     }
 
     /// The value of a parameter, on which the plan may depend from here on.
     pub fn guard(&mut self, index: u32) -> Word {
         let value = self.values[index as usize];
-        self.steps.push(Step::Equals(index, value));
+        self.parameters.push(Parameter::Equals(index, value));
         self.values.push(value);
         value
     }
 }
 
 /// Computes the parameters of a batch into `values`. Gives whether every guard holds.
-pub fn evaluate(steps: &[Step], inputs: Inputs<'_>, values: &mut Vec<Word>) -> bool {
+pub fn evaluate(parameters: &[Parameter], inputs: Inputs<'_>, values: &mut Vec<Word>) -> bool {
     values.clear();
-    values.reserve(steps.len());
-    steps.iter().all(|step| step.value(inputs, values).map(|value| values.push(value)).is_some())
+    values.reserve(parameters.len());
+    parameters
+        .iter()
+        .all(|parameter| parameter.value(inputs, values).map(|value| values.push(value)).is_some())
 }

@@ -8,7 +8,7 @@ use expr_core::math;
 use expr_core::ops::{Domain, Function, Op, word_to_int};
 
 use super::pack::{Lazy, Test};
-use super::parameters::{Recorder, Step};
+use super::parameters::{Parameter, Recorder};
 use super::{Buffer, Layout, Plan, Task, checks};
 use crate::batch::call::Call;
 use crate::batch::column::Column;
@@ -72,11 +72,11 @@ pub fn translate(
         translator.store(results[output], output)?;
     }
     translator.outputs.resize(translator.plan.ops.len(), None);
-    translator.plan.parameters = translator.parameters.unwrap_or_default().steps;
+    translator.plan.parameters = translator.parameters.unwrap_or_default().parameters;
     Some((translator.plan, translator.outputs))
 }
 
-/// Unlike `Instruction::uses`, this counts a check only for the one value that a block looks at.
+/// Like `Instruction::uses`, but a check uses only the result that it tests, and not its operands.
 fn count_uses(program: &Program, implied: &[bool], results: &[Operand]) -> Vec<u32> {
     let read = program.instructions.iter().zip(implied).flat_map(|(instruction, &is_implied)| {
         let operands = program.operands(instruction);
@@ -163,16 +163,16 @@ impl Translator<'_> {
             Operand::Input(index) => match self.layout.inputs.column(index as usize) {
                 Column::Rows(_) => Lazy::at(Buffer::Column(index)),
                 Column::RowsF32(_) => Lazy::at(self.widened(index)),
-                Column::Constant(value) => {
-                    self.parameter(Step::Column(index)).map_or(Lazy::of(value), Lazy::Parameter)
-                }
+                Column::Constant(value) => self
+                    .parameter(Parameter::Column(index))
+                    .map_or(Lazy::of(value), Lazy::Parameter),
             },
             _ => Lazy::of(operand.word()?),
         })
     }
 
-    fn parameter(&mut self, step: Step) -> Option<u32> {
-        self.parameters.as_mut()?.push(step, self.layout.inputs)
+    fn parameter(&mut self, parameter: Parameter) -> Option<u32> {
+        self.parameters.as_mut()?.push(parameter, self.layout.inputs)
     }
 
     /// Turns a parameter into a constant, at the price of a guard.
@@ -199,10 +199,10 @@ impl Translator<'_> {
         for (position, operand) in operands.iter().enumerate() {
             indices[position] = match *operand {
                 Lazy::Parameter(index) => index,
-                _ => self.parameter(Step::Constant(words[position]))?,
+                _ => self.parameter(Parameter::Constant(words[position]))?,
             };
         }
-        self.parameter(Step::Call(function, indices)).map(Lazy::Parameter)
+        self.parameter(Parameter::Call(function, indices)).map(Lazy::Parameter)
     }
 
     /// Like `fold`, for a result that decides the shape of the plan.
@@ -215,7 +215,7 @@ impl Translator<'_> {
         self.widened.resize(self.layout.inputs.len(), None);
         self.widened[column as usize].unwrap_or_else(|| {
             let slot = self.plan.compute(Task::Widen(column), &[], None);
-            // A branch may be skipped, so what it widens is no use after it.
+            // A branch may be skipped, so later operations cannot rely on a slot that it fills.
             self.widened[column as usize] = self.branches.is_empty().then_some(slot);
             slot
         })

@@ -22,7 +22,7 @@ static WAITING_JOBS: AtomicUsize = AtomicUsize::new(0);
 type Work<'a> = &'a (dyn Fn() + Sync);
 
 struct Offer {
-    /// A helper holds the read lock for as long as it works.
+    /// A worker holds the read lock for as long as it works.
     work: RwLock<Option<Work<'static>>>,
     panic: Mutex<Option<Box<dyn Any + Send>>>,
 }
@@ -36,7 +36,7 @@ impl Offer {
     }
 }
 
-/// Waits for the helpers that are at work, however the call ends.
+/// Waits for the workers that are at work, however the call ends.
 struct Withdraw<'a>(&'a Offer);
 
 impl Drop for Withdraw<'_> {
@@ -45,15 +45,15 @@ impl Drop for Withdraw<'_> {
     }
 }
 
-/// Runs `work` on this thread, and meanwhile on up to `helpers` others. It must do all that is left
+/// Runs `work` on this thread, and meanwhile on up to `workers` others. It must do all that is left
 /// to do, whichever thread calls it.
-pub fn share(helpers: usize, work: Work<'_>) {
+pub fn share(workers: usize, work: Work<'_>) {
     // SAFETY: the reference is used only under the read lock, and `Withdraw` takes it back under
     // the write lock before this function returns or unwinds.
     let unbounded = unsafe { mem::transmute::<Work<'_>, Work<'static>>(work) };
     let offer = Arc::new(Offer { work: RwLock::new(Some(unbounded)), panic: Mutex::new(None) });
     let withdraw = Withdraw(&offer);
-    for _ in 0..helpers.min(MOST_WAITING_JOBS.saturating_sub(WAITING_JOBS.load(Ordering::Relaxed)))
+    for _ in 0..workers.min(MOST_WAITING_JOBS.saturating_sub(WAITING_JOBS.load(Ordering::Relaxed)))
     {
         WAITING_JOBS.fetch_add(1, Ordering::Relaxed);
         let offer = offer.clone();
@@ -108,7 +108,7 @@ mod tests {
     }
 
     #[test]
-    fn a_helper_takes_part_and_its_panic_reaches_the_caller() {
+    fn a_worker_takes_part_and_its_panic_reaches_the_caller() {
         let (pool, both) =
             (ThreadPoolBuilder::new().num_threads(2).build().unwrap(), Barrier::new(2));
         let outcome = pool.install(|| {
@@ -116,10 +116,10 @@ mod tests {
             catch_unwind(AssertUnwindSafe(|| {
                 share(1, &|| {
                     both.wait();
-                    assert!(thread::current().id() == caller, "in the helper");
+                    assert!(thread::current().id() == caller, "in the worker");
                 });
             }))
         });
-        assert_eq!(outcome.unwrap_err().downcast_ref(), Some(&"in the helper"));
+        assert_eq!(outcome.unwrap_err().downcast_ref(), Some(&"in the worker"));
     }
 }
