@@ -112,7 +112,7 @@ pub use base::math;
 pub use base::math::seed_random;
 #[cfg(feature = "alloc")]
 #[doc(hidden)]
-pub use base::{maps, span, text, types};
+pub use base::{maps, sort, span, text, types};
 #[cfg(feature = "alloc")]
 pub use {
     base::types::Type,

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use expr_core::ir::{Operand, Output, Program};
+use expr_core::sort::sort;
 
 /// The one number or the flat tuple of numbers that a program gives.
 pub(crate) fn of(program: &Program) -> Vec<Operand> {
@@ -24,6 +25,6 @@ pub(crate) fn in_order_of_definition(results: &[Operand]) -> Vec<(u32, usize)> {
         _ => u32::MAX,
     };
     let mut order: Vec<_> = results.iter().map(defined_at).zip(0..).collect();
-    order.sort_unstable();
+    sort(&mut order);
     order
 }

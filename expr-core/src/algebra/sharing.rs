@@ -3,7 +3,7 @@
 //! A derivative uses parts of its function many times. Written out, it could grow exponentially,
 //! and would repeat an impure call.
 
-use alloc::collections::BTreeMap;
+use alloc::collections::BinaryHeap;
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
@@ -50,11 +50,12 @@ impl<'a> Sharing<'a> {
             return sharing;
         }
         // From the top down, so that all of a term's uses are counted when its turn comes.
-        let mut uses = BTreeMap::<Id, usize>::new();
-        uses.insert(root, 1);
+        let (mut uses, mut pending) = (IdMap::default(), BinaryHeap::new());
+        uses.insert(root, 1_usize);
+        pending.push(root);
         let mut invariants = IdSet::default();
-        while let Some((id, mut count)) = uses.pop_last() {
-            let term = &terms[id];
+        while let Some(id) = pending.pop() {
+            let (term, mut count) = (&terms[id], uses[id]);
             if sharing.is_outer_local(terms, id) {
                 continue;
             }
@@ -75,7 +76,10 @@ impl<'a> Sharing<'a> {
                 invariants.insert(invariant);
             }
             for &operand in terms.operands(id) {
-                let total = uses.entry(operand).or_default();
+                let total = uses.get_or_insert_with(operand, || {
+                    pending.push(operand);
+                    0
+                });
                 *total = total.saturating_add(count);
             }
         }

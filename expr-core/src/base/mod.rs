@@ -6,6 +6,10 @@ pub(crate) mod limits;
 pub mod maps;
 pub mod math;
 #[cfg(feature = "alloc")]
+mod search_tree;
+#[cfg(feature = "alloc")]
+pub mod sort;
+#[cfg(feature = "alloc")]
 pub mod span;
 #[cfg(feature = "alloc")]
 pub mod text;

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use super::{Shape, Shapes};
 use crate::dialect::Switch;
+use crate::sort::sort;
 use crate::tree::{CaseMatcher, Kind, Tree};
 use crate::types::{Input, Types};
 use crate::{Error, ErrorKind, Type};
@@ -49,7 +50,7 @@ impl<'a> Inputs<'a> {
         let mut sorted: Vec<(&str, usize)> = Vec::new();
         if names.len() > FEW {
             sorted.extend(names.iter().copied().zip(0..));
-            sorted.sort_unstable();
+            sort(&mut sorted);
         }
         let first_position = |name: &str| {
             if sorted.is_empty() {

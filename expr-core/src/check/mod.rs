@@ -23,6 +23,7 @@ use typed::TypedNode;
 use crate::dialect::Rules;
 use crate::error::Suggester;
 use crate::ops::{Domain, Op, Typing, resolve};
+use crate::sort::sort_by_key;
 use crate::syntax::{unknown_late_function, unknown_variable};
 use crate::tree::{Callee, Gate, Kind, Tree};
 pub use crate::types::Input;
@@ -81,7 +82,7 @@ fn check_each_node(tree: &Tree, inputs: &Inputs<'_>) -> Result<Typed, Vec<Error>
     let text: Arc<str> = tree.source().into();
     let mut errors: Vec<_> =
         checker.errors.into_iter().map(|error| error.in_text(Arc::clone(&text))).collect();
-    errors.sort_by_key(|error| error.span().map(|span| span.start));
+    sort_by_key(&mut errors, |error| error.span().map(|span| span.start));
     errors.dedup_by(|a, b| a.span() == b.span() && a.kind() == b.kind());
     Err(errors)
 }

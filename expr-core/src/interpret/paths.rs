@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 
 use super::instruction::Register;
+use crate::sort::sorted_positions;
 use crate::tree::Tree;
-use crate::value::{View, sorted_positions};
+use crate::value::View;
 
 /// A start of more parts is not asked for, or a very long name would take quadratic time.
 pub const MOST_PARTS: usize = 64;

@@ -10,6 +10,7 @@ use super::machine::{Machine, copy};
 use super::paths::follow;
 use crate::error::Suggester;
 use crate::ops::Mismatch;
+use crate::sort::sort;
 use crate::syntax::unknown_variable;
 use crate::tree::CaseMatcher;
 use crate::types::Types;
@@ -139,7 +140,7 @@ impl<'a> Machine<'a> {
         let error = if let View::Record(record) = owner {
             let mut keys: Vec<_> = record.entries().into_iter().map(|entry| entry.0).collect();
             // Of keys that are equally near, the same one is suggested for every kind of record.
-            keys.sort_unstable();
+            sort(&mut keys);
             Error::unknown_field(crate::text::truncated(path, 256), key, &mut keys.into_iter())
         } else {
             Mismatch { operand: 0, expected: Types::RECORD, found: owner.type_of() }.to_error()

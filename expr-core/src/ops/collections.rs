@@ -9,8 +9,9 @@ use core::fmt;
 
 use super::{Evaluation, Failure, ITEM_BYTES, Mismatch, Output, search};
 use crate::math::{self, Budget, Checked, Pattern};
+use crate::sort::sorted_positions;
 use crate::types::Types;
-use crate::value::{View, sorted_positions, write_value};
+use crate::value::{View, write_value};
 use crate::{FaultKind, Record, Type, Value};
 
 type Outcome<'a> = Result<Output<'a>, Failure>;

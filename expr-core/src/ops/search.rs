@@ -7,8 +7,9 @@ use super::evaluation::TOO_DEEP;
 use super::{Evaluation, Failure, ITEM_BYTES, Mismatch, Op, Rules, resolve};
 use crate::Type;
 use crate::math::{self, Checked};
+use crate::sort::sorted_positions;
 use crate::types::Types;
-use crate::value::{View, same_text, sorted_positions};
+use crate::value::{View, same_text};
 
 /// Values of types that cannot be compared are not equal.
 pub fn equal(a: View<'_>, b: View<'_>, evaluation: &mut Evaluation) -> Checked<bool> {

@@ -4,8 +4,9 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::Rules;
+use crate::sort::sorted_positions;
 use crate::types::Types;
-use crate::value::{View, same_text, sorted_positions};
+use crate::value::{View, same_text};
 use crate::{Type, Value};
 
 #[derive(Clone, Debug)]

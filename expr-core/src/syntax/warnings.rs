@@ -10,6 +10,7 @@ use super::{Lexer, Token, TokenKind, parse};
 use crate::dialect::{Switch, Symbol};
 use crate::maps::NameSet;
 use crate::ops::{Op, Typing};
+use crate::sort::sort_by_key;
 use crate::span::Span;
 use crate::tree::{Callee, Gate, Grammar, Kind, Nodes, Spelling, Tree};
 use crate::types::Types;
@@ -43,7 +44,7 @@ pub fn warnings_in(
         finder.eulers_number();
     }
     let mut found: Vec<_> = finder.found;
-    found.sort_unstable_by_key(|entry| entry.0.start);
+    sort_by_key(&mut found, |entry| entry.0.start);
     let text: Arc<str> = if found.is_empty() { return Vec::new() } else { text.into() };
     let place = |(span, kind, hint): (Span, WarningKind, String)| {
         Warning::new(kind)

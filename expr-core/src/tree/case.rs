@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use crate::maps::NameMap;
+use crate::sort::sort;
 use crate::text::fold_case;
 use crate::{Error, ErrorKind};
 
@@ -39,7 +40,7 @@ impl<'a> CaseMatcher<'a> {
         } else {
             self.index.get(&fold_case(name)).cloned().unwrap_or_default()
         };
-        matches.sort_unstable();
+        sort(&mut matches);
         matches.dedup();
         match matches[..] {
             [] | [_] => Ok(matches.pop()),

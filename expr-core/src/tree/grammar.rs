@@ -7,6 +7,7 @@ use super::registry::Bindings;
 use super::{Definition, FunctionBinding, Registry};
 use crate::dialect::{Application, Form, Switch};
 use crate::host::Host;
+use crate::sort::sort;
 use crate::types::Arity;
 use crate::{Dialect, Limits, Value};
 
@@ -166,7 +167,7 @@ impl Grammar {
 
 fn sorted<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     let mut names: Vec<_> = names.collect();
-    names.sort_unstable();
+    sort(&mut names);
     names.dedup();
     names
 }

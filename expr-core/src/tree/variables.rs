@@ -6,6 +6,7 @@ use core::cmp::Reverse;
 
 use super::{Gate, Kind, Node, Spelling, Tree};
 use crate::maps::NameSet;
+use crate::sort::{sort, sort_by_key};
 
 impl Tree {
     /// For each name that may be read before it is assigned, the node that first reads it, in
@@ -67,7 +68,7 @@ impl Tree {
         for read in reads.iter_mut() {
             *read = key(read).and_then(|key| first[key]).unwrap_or(read);
         }
-        reads.sort_unstable_by_key(|node| node.span.start);
+        sort_by_key(reads, |node| node.span.start);
     }
 
     /// The functions that are called, in order of first appearance.
@@ -85,7 +86,7 @@ impl Tree {
                 Some((node.span.start, Reverse(at), name))
             })
             .collect();
-        calls.sort_unstable();
+        sort(&mut calls);
         let mut seen = NameSet::default();
         calls.into_iter().map(|call| call.2).filter(move |&name| seen.insert(name.into()))
     }

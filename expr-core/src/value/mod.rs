@@ -12,7 +12,7 @@ mod view;
 use alloc::sync::Arc;
 
 pub use fields::{Fields, Schema, Struct};
-pub use record::{Record, sorted_positions};
+pub use record::Record;
 pub use scope::*;
 pub use text::{write_quoted, write_value};
 pub use view::{Asked, Entries, Items, View, same_text};

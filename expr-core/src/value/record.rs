@@ -6,6 +6,7 @@ use core::fmt;
 
 use super::Value;
 use super::view::same_text;
+use crate::sort::sorted_positions;
 
 /// Values under string keys, each key once. Cloning one is cheap.
 ///
@@ -60,17 +61,6 @@ impl Record {
         }
         Self(fields.into())
     }
-}
-
-/// The positions up to `length` in a stable order. Each use of `sort_by` is a copy of a great deal
-/// of code, so everything that sorts values shares this one.
-pub fn sorted_positions(
-    length: usize,
-    compare: &dyn Fn(usize, usize) -> core::cmp::Ordering,
-) -> Vec<usize> {
-    let mut positions: Vec<usize> = (0..length).collect();
-    positions.sort_by(|&a, &b| compare(a, b));
-    positions
 }
 
 impl<K: AsRef<str>, V: Into<Value>> FromIterator<(K, V)> for Record {

@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use expr_core::check::{Inputs, Shape, Shapes};
+use expr_core::sort::sort;
 use expr_core::tree::Tree;
 use expr_core::types::Types;
 use expr_core::value::Schema;
@@ -46,7 +47,7 @@ impl<'a> Declared<'a> {
         let has_fields = shape.types.has(Type::Record);
         let key = |name: &'a str| name.split('.').next().filter(|_| has_fields).unwrap_or(name);
         self.names = tree.variables().map(|name| key(tree.name(name))).collect();
-        self.names.sort_unstable();
+        sort(&mut self.names);
         self.names.dedup();
         self.shapes = alloc::vec![shape; self.names.len()];
     }

@@ -6,6 +6,7 @@ use core::cmp::Reverse;
 use super::allocate::{Turn, allocate};
 use super::assembler::{Address, Assembler, Instruction, Register};
 use super::graph::{Body, Node};
+use expr_core::sort::sort;
 
 /// A select needs three registers at once, and a fourth leaves it room.
 const FEWEST_UNPINNED: usize = 4;
@@ -45,6 +46,6 @@ fn most_used_constants(body: &Body, count: usize) -> Vec<u32> {
         _ => None,
     };
     let mut constants: Vec<_> = body.nodes.iter().zip(uses).filter_map(constant).collect();
-    constants.sort_unstable();
+    sort(&mut constants);
     constants.into_iter().take(count).map(|(_, index)| index).collect()
 }
