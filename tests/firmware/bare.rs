@@ -1,4 +1,4 @@
-//! What a program without `std` must bring along, on a desktop or on an emulated Cortex-M.
+//! What a program without `std` must bring along, on a desktop or as Thumb code under qemu-user.
 
 #[cfg(not(target_os = "none"))]
 #[link(name = "c")]
