@@ -168,6 +168,10 @@ impl Parser {
         self.grammar.dialect
     }
 
+    pub(crate) fn grammar(&self) -> &Grammar {
+        &self.grammar
+    }
+
     #[cfg(feature = "serde")]
     pub(crate) fn in_dialect(&self, dialect: Dialect) -> Self {
         Self { grammar: Grammar { dialect, ..self.grammar.clone() } }

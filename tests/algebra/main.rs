@@ -642,7 +642,7 @@ fn every_built_in_matches_finite_differences() {
     for formula in each_operation() {
         let text = formula.to_string();
         let is_discrete =
-            ["bit", "<<", ">>", "rand", "host_"].iter().any(|part| text.contains(part));
+            ["bit", "signed", "<<", ">>", "rand", "host_"].iter().any(|part| text.contains(part));
         let gives_a_float = formula.validate(&VARIABLES) == Ok(Type::Float);
         for variable in formula.variables().filter(|_| gives_a_float && !is_discrete) {
             let slope = formula.derivative(variable).unwrap_or_else(|error| panic!("{error:#}"));
@@ -654,10 +654,11 @@ fn every_built_in_matches_finite_differences() {
                 }
                 matches_differences(&formula, &slope, variable, &point)
             });
-            let must_be_whole =
-                [("polygamma(x, y)", "x"), ("roundTo(x, y)", "y")].contains(&(&text, variable));
+            // The first two must be whole, and one sample has no deviation.
+            let cannot_vary = [("polygamma(x, y)", "x"), ("roundTo(x, y)", "y"), ("stdev(x)", "x")]
+                .contains(&(&text, variable));
             assert!(
-                judged.count() > 0 || must_be_whole,
+                judged.count() > 0 || cannot_vary,
                 "{formula:?} by {variable} was never judged"
             );
         }

@@ -17,7 +17,10 @@ use crate::{Dialect, Error, Limit, Value};
 
 enum Task {
     /// A term that may not run, or the root: shared terms are bound around it.
-    Branch(Id),
+    Branch {
+        id: Id,
+        may_be_whole: bool,
+    },
     Term {
         id: Id,
         may_be_whole: bool,
@@ -64,7 +67,7 @@ pub fn emit(
     let (renamed, suffixes) = (IdMap::default(), NameMap::default());
     let mut emitter =
         Emitter { terms, nodes, sharing, tasks: vec![], renamed, taken, suffixes, name_bytes: 0 };
-    emitter.branch(root, true);
+    emitter.branch(root, true, true);
     while let Some(task) = emitter.tasks.pop() {
         emitter.run(&task)?;
         let limits = &emitter.terms.grammar.limits;
@@ -79,7 +82,7 @@ pub fn emit(
 impl Emitter<'_, '_> {
     fn run(&mut self, task: &Task) -> Result<(), Error> {
         match *task {
-            Task::Branch(id) => self.branch(id, false),
+            Task::Branch { id, may_be_whole } => self.branch(id, may_be_whole, false),
             Task::Term { id, may_be_whole } => self.term(id, may_be_whole)?,
             Task::Node(id, kind) => self.node(id, kind),
             Task::Bind(id) => {
@@ -126,11 +129,11 @@ impl Emitter<'_, '_> {
         self.nodes.push(kind, self.terms[id].span);
     }
 
-    fn branch(&mut self, id: Id, is_root: bool) {
+    fn branch(&mut self, id: Id, may_be_whole: bool, is_root: bool) {
         let sharing = self.sharing.as_ref();
         let shared = sharing.map_or_else(Vec::new, |all| all.to_bind(self.terms, id, is_root));
         self.tasks.extend(shared.iter().copied().map(Task::Unbind));
-        self.tasks.push(Task::Term { id, may_be_whole: true });
+        self.tasks.push(Task::Term { id, may_be_whole });
         for &id in shared.iter().rev() {
             self.tasks.extend([Task::Bind(id), Task::Term { id, may_be_whole: true }]);
         }
@@ -163,7 +166,8 @@ impl Emitter<'_, '_> {
                 self.tasks.extend([Task::Close(id), body, Task::Open(id), value]);
             }
             (Kind::Lambda { .. }, &[body]) => {
-                self.tasks.extend([Task::Close(id), Task::Branch(body), Task::Open(id)]);
+                let body = Task::Branch { id: body, may_be_whole: true };
+                self.tasks.extend([Task::Close(id), body, Task::Open(id)]);
             }
             (Kind::Apply { op, spelling, count }, _) if is_for_printing => {
                 let spelling =
@@ -210,7 +214,7 @@ impl Emitter<'_, '_> {
         self.tasks.push(Task::Node(id, kind));
         self.tasks.extend(operands.iter().enumerate().rev().map(|(position, &operand)| {
             if is_lazy(kind, position) {
-                Task::Branch(operand)
+                Task::Branch { id: operand, may_be_whole: allows_whole(operand) }
             } else {
                 Task::Term { id: operand, may_be_whole: allows_whole(operand) }
             }

@@ -6,12 +6,16 @@
 //! parts can be shared and rearranged. `emit` flattens the result, and `reread` prints it and
 //! parses the text. So the result has a text for its errors to point into, is within the limits,
 //! and is known to read back.
+//!
+//! `expand` replaces calls to definitions and to `derivative` as a formula is read. `gradient` uses
+//! the same derivative rules on the IR.
 
 mod closed;
 mod constants;
 mod derivative;
 mod emit;
 mod expand;
+mod gradient;
 mod import;
 mod layout;
 mod notation;
@@ -27,12 +31,14 @@ mod terms;
 pub(crate) use constants::parts;
 pub use derivative::derivative;
 pub(crate) use expand::expand;
-pub(crate) use import::Import;
+pub use gradient::{program_with_partials, tree_with_partials};
+pub(crate) use import::{Import, add_local, push_like};
 pub use layout::Brackets;
 pub use print::{outline, print};
 pub use simplify::simplify;
 pub use standard::to_standard;
 pub use substitute::substitute;
+pub(crate) use terms::may_be_record;
 
 use alloc::string::String;
 use core::ops::Range;

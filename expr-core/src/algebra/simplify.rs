@@ -130,27 +130,21 @@ impl Simplifier<'_> {
         Ok(id)
     }
 
-    /// Asks for the name whole, and then for each start of it, longest first.
     fn supplied(&mut self, name: &str) -> Result<Supplied, Error> {
+        /// Each start of a path is looked up, so a longer one is left for evaluation.
+        const MOST_DOTS: usize = 16;
         if let Some(value) = self.lookup.supplied(name)? {
             return Ok(Supplied::Value(value));
+        } else if name.matches('.').count() > MOST_DOTS {
+            return Ok(Supplied::Nothing);
         }
         for (dot, _) in name.rmatch_indices('.') {
-            if self.terms.evaluation.budget.scan(dot).is_err() {
-                break;
-            }
-            let Some(start @ (Value::Record(_) | Value::Empty)) =
-                self.lookup.supplied(&name[..dot])?
-            else {
-                continue;
-            };
-            let field = name[dot + 1..].split('.').try_fold(&start, |value, key| match value {
-                Value::Record(record) => record.get(key).ok_or(Supplied::Missing),
-                Value::Empty => Err(Supplied::Missing),
+            match self.lookup.supplied(&name[..dot])? {
+                Some(Value::Record(_) | Value::Empty) => return Ok(Supplied::Missing),
                 // A type error, which `??` does not hide.
-                _ => Err(Supplied::Nothing),
-            });
-            return Ok(field.map_or_else(|outcome| outcome, |value| Supplied::Value(value.clone())));
+                Some(_) => break,
+                None => {}
+            }
         }
         Ok(Supplied::Nothing)
     }
@@ -313,15 +307,13 @@ impl Simplifier<'_> {
     fn operand_logic(&mut self, op: Op, operands: &[Id]) -> Id {
         let terms = &mut self.terms;
         let is_zero = terms.apply(Op::NearlyZero, &operands[..1]);
-        match terms.truth(is_zero) {
-            Some(is_zero) => operands[usize::from(is_zero == (op == Op::OrOperand))],
-            None => {
-                // The interpreter does not know these two.
-                let id = terms.apply(op, operands);
-                terms.leave_for_evaluation(id);
-                id
-            }
+        if let Some(is_zero) = terms.truth(is_zero) {
+            return operands[usize::from(is_zero == (op == Op::OrOperand))];
         }
+        // The interpreter does not know these two.
+        let id = terms.apply(op, operands);
+        terms.leave_for_evaluation(id);
+        id
     }
 
     fn coalesce(&mut self, kind: Kind, operands: &[Id]) -> Id {

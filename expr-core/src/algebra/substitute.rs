@@ -7,7 +7,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::reread::reread;
-use super::terms::{Id, Terms, is_arithmetic, shape_of};
+use super::terms::{Id, Terms, is_arithmetic, may_be_record};
 use super::{Import, nodes_to_rewrite, to_standard, unsupported};
 use crate::check::shape::Shape;
 use crate::dialect::{Numbers, Switch};
@@ -15,7 +15,6 @@ use crate::error::Printable;
 use crate::maps::{IdSet, NameSet};
 use crate::ops::{Op, Typing};
 use crate::tree::{Callee, Function, FunctionBinding, Grammar, Kind, Name, Nodes, Tree};
-use crate::types::Types;
 use crate::{Dialect, Error, ErrorKind, Type, Value};
 
 pub fn substitute(tree: &Tree, variable: &str, replacement: &Tree) -> Result<Tree, Error> {
@@ -24,7 +23,9 @@ pub fn substitute(tree: &Tree, variable: &str, replacement: &Tree) -> Result<Tre
     let mut paths: Vec<_> =
         (0..tree.names.len() as u32).map(|name| path_from(tree, name, variable)).collect();
     if !may_be_record(replacement) || is_used_as_number(nodes, &paths) {
-        paths.iter_mut().for_each(|path| *path = path.filter(|fields| fields.is_empty()));
+        for path in &mut paths {
+            path.take_if(|fields| !fields.is_empty());
+        }
     }
     let path_of =
         |kind| if let Kind::Variable { name, .. } = kind { paths[name as usize] } else { None };
@@ -60,18 +61,6 @@ fn path_from<'a>(tree: &'a Tree, name: u32, variable: &str) -> Option<&'a str> {
     let (start, fields) = dot.map_or((name, ""), |(dot, _)| (&name[..dot], &name[dot + 1..]));
     let is_whole_or_path = dot.is_none() || (dialect.table().has_data && !fields.is_empty());
     (is_whole_or_path && dialect.key(start) == dialect.key(variable)).then_some(fields)
-}
-
-fn may_be_record(tree: &Tree) -> bool {
-    let mut shapes = Vec::new();
-    for node in tree.nodes.iter() {
-        let operands = shapes.split_off(shapes.len() - node.kind.child_count());
-        shapes.push(match node.kind {
-            Kind::Variable { name, or_constant: true } => shape_of(tree, Kind::Constant(name), &[]),
-            kind => shape_of(tree, kind, &operands),
-        });
-    }
-    shapes[0].types.meets(Types::RECORD | Types::EMPTY)
 }
 
 /// In `a + a.b`, `a` is no record, and so `a.b` is a variable of its own.

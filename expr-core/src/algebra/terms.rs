@@ -334,3 +334,16 @@ pub fn is_optional(kind: Kind, position: usize) -> bool {
 pub fn is_arithmetic(kind: Kind) -> bool {
     matches!(kind, Kind::Apply { op, .. } if op.row().float.is_some() && !matches!(op.row().typing, Typing::Equality))
 }
+
+/// Whether a formula may give a record or null, as far as its text shows.
+pub fn may_be_record(tree: &Tree) -> bool {
+    let mut shapes = Vec::new();
+    for node in tree.nodes.iter() {
+        let operands = shapes.split_off(shapes.len() - node.kind.child_count());
+        shapes.push(match node.kind {
+            Kind::Variable { name, or_constant: true } => shape_of(tree, Kind::Constant(name), &[]),
+            kind => shape_of(tree, kind, &operands),
+        });
+    }
+    shapes[0].types.meets(Types::RECORD | Types::EMPTY)
+}

@@ -11,18 +11,20 @@ use crate::dialect::Switch;
 use crate::maps::{IdSet, NameMap, NameSet};
 use crate::math::Budget;
 use crate::span::Span;
-use crate::tree::{Callee, FunctionBinding, Grammar, Kind, Spelling, Tree};
+use crate::tree::{Callee, FunctionBinding, Grammar, Kind, Node, Spelling, Tree};
 use crate::types::Input;
-use crate::{Error, ErrorKind, Limit, Type, Value, Warning, interpret, syntax};
+use crate::{Category, Error, ErrorKind, Limit, Type, Value, Warning, interpret, syntax};
 
 pub struct Loader<'a> {
     file: &'a File,
     /// The keys of the definitions that are still to come.
     undefined: NameSet,
+    /// In a system, the keys of the formulas that are not known to be constants.
+    pub varying: NameSet,
     /// What the constants may still build, scan and walk.
     budget: Budget,
     /// The nodes made so far, also those that a derivative has dropped again.
-    nodes: usize,
+    pub nodes: usize,
 }
 
 impl<'a> Loader<'a> {
@@ -39,7 +41,13 @@ impl<'a> Loader<'a> {
             }
             undefined.insert(grammar.dialect.key(file.name(outline)));
         }
-        Ok(Self { file, undefined, budget: Budget::new(&grammar.limits), nodes: 0 })
+        Ok(Self {
+            file,
+            undefined,
+            varying: NameSet::default(),
+            budget: Budget::new(&grammar.limits),
+            nodes: 0,
+        })
     }
 
     /// Adds a definition to the grammar.
@@ -55,18 +63,42 @@ impl<'a> Loader<'a> {
         })?;
         let (definition, name) = (Arc::new(definition), self.file.name(outline));
         self.undefined.remove(&grammar.dialect.key(name));
+        self.varying.remove(&grammar.dialect.key(name));
         let registry = Arc::make_mut(grammar.registry.get_or_insert_default());
         registry.warnings.extend_from_slice(&definition.warnings);
         match &definition.value {
             None if outline.parameters.is_none() => {
-                registry.deferred.insert(name, Arc::clone(&definition))
+                registry.deferred.insert(name, Arc::clone(&definition));
             }
             Some(value) => registry.constants.insert(name, Some(value.clone())),
             None => {
-                registry.functions.insert(name, FunctionBinding::Defined(Arc::clone(&definition)))
+                registry.functions.insert(name, FunctionBinding::Defined(Arc::clone(&definition)));
             }
         }
         Ok(definition)
+    }
+
+    /// Adds a formula of a system to the grammar if it is a constant. Its mistakes are left for
+    /// the system to find, but not a limit, which would also stop the work on those after it.
+    pub fn load_if_constant(
+        &mut self,
+        grammar: &mut Grammar,
+        outline: &Outline,
+    ) -> Result<(), Error> {
+        // Wording an error costs more than reading a formula, so the likely ones are ruled out.
+        let dialect = grammar.dialect.set(Switch::LateFunctions, true);
+        let mut tree = Tree::new(&outline.body, grammar);
+        let is_closed =
+            syntax::parse(&Grammar { dialect, ..grammar.clone() }, &outline.body, &mut tree)
+                .is_ok()
+                && tree.variables().next().is_none()
+                && (0..tree.callees.len() as u32)
+                    .all(|callee| grammar.function(tree.callee_name(callee)).is_some());
+        drop(tree);
+        match is_closed.then(|| self.load(grammar, outline)) {
+            Some(Err(error)) if error.category() == Category::Limit => Err(error),
+            _ => Ok(()),
+        }
     }
 
     /// An error points into the body.
@@ -97,6 +129,7 @@ impl<'a> Loader<'a> {
 
         let inputs = Inputs::typed(&tree, &names, &types)?.for_definition();
         self.refuse_later_functions(&tree)?;
+        self.refuse_varying(&tree, &inputs)?;
         check(&tree, &inputs).map_err(|mut errors| errors.swap_remove(0))?;
         refuse_effects(&tree, name, is_constant)?;
         let value =
@@ -156,6 +189,15 @@ impl<'a> Loader<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Without this, a formula `e = 2 * x` would be passed over for Euler's number.
+    fn refuse_varying(&self, tree: &Tree, inputs: &Inputs<'_>) -> Result<(), Error> {
+        let is_varying = |node: &&Node| matches!(node.kind, Kind::Variable { name, .. } if inputs.index_of(name).is_none() && self.varying.contains(&tree.dialect.key(tree.name(name))));
+        let Some(node) = tree.as_written().iter().find(is_varying) else { return Ok(()) };
+        let error =
+            Error::new(ErrorKind::unsupported("a function can use only the constants above it"));
+        Err(error.at(node.span).with_hint("make this a parameter"))
     }
 
     /// Words the errors that mean something else in a file.

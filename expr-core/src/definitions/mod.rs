@@ -14,7 +14,7 @@ pub use crate::tree::{Definition, Parameter, ParameterType};
 pub use decode::decode;
 #[cfg(feature = "std")]
 pub use decode::read_file;
-use load::Loader;
+pub(crate) use load::{Loader, explain_missing_semicolon, parse_with_warnings};
 pub(crate) use outline::{File, Outline};
 
 use crate::Error;
@@ -23,7 +23,7 @@ use crate::tree::Grammar;
 impl Grammar {
     /// Adds the definitions of a formula file, and gives them in order.
     pub fn define(&mut self, text: &str) -> Result<Vec<Arc<Definition>>, Error> {
-        let file = File::read(self, text)?;
+        let file = File::read(self, text, false)?;
         let mut loader = Loader::new(self, &file, &mut file.outlines.iter())?;
         file.outlines.iter().map(|outline| loader.load(self, outline)).collect()
     }

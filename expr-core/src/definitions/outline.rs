@@ -19,17 +19,22 @@ pub struct File {
 }
 
 impl File {
-    pub fn read(grammar: &Grammar, text: &str) -> Result<Self, Error> {
+    /// In a system, an error names the formula that it is in.
+    pub fn read(grammar: &Grammar, text: &str, is_system: bool) -> Result<Self, Error> {
         grammar.check_length(text)?;
         let text: Arc<str> =
             text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n").into();
-        let outlines = read(&text, grammar).map_err(|error| error.in_text(Arc::clone(&text)))?;
+        let outlines =
+            read(&text, grammar, is_system).map_err(|error| error.in_text(Arc::clone(&text)))?;
         let (file, mut seen) = (Self { text, outlines }, NameSet::default());
         match file
             .outlines
             .iter()
             .find(|outline| !seen.insert(grammar.dialect.key(file.name(outline))))
         {
+            Some(outline) if is_system => {
+                Err(file.duplicate(outline).in_formula(file.name(outline)))
+            }
             Some(outline) => Err(file.duplicate(outline)),
             None => Ok(file),
         }
@@ -71,14 +76,20 @@ struct Reader<'a> {
 }
 
 /// `file = { name [ "(" parameters ")" ] "=" formula ";" }`, where the last `;` is optional.
-fn read(text: &str, grammar: &Grammar) -> Result<Vec<Outline>, Error> {
+fn read(text: &str, grammar: &Grammar, is_system: bool) -> Result<Vec<Outline>, Error> {
     let mut lexer = Lexer::new(text, grammar.dialect).with_comments();
     let token = lexer.next_token()?;
     let mut reader = Reader { text, grammar, lexer, token, previous_end: 0 };
     let mut outlines = Vec::new();
     while reader.token.kind != TokenKind::End {
         if !reader.eat(Symbol::Semicolon)? {
-            outlines.push(reader.definition()?);
+            let name = &text[reader.token.span.range()];
+            let is_named = is_system && reader.token.kind == TokenKind::Name;
+            outlines.push(
+                reader
+                    .definition()
+                    .map_err(|error| if is_named { error.in_formula(name) } else { error })?,
+            );
         }
     }
     Ok(outlines)
@@ -176,7 +187,7 @@ impl Reader<'_> {
                 TokenKind::Symbol(Symbol::Semicolon) if depth == 0 => open_lets -= 1,
                 TokenKind::Symbol(Symbol::Let) if depth == 0 => open_lets += 1,
                 TokenKind::Symbol(Symbol::OpenRound | Symbol::OpenSquare | Symbol::OpenCurly) => {
-                    depth += 1
+                    depth += 1;
                 }
                 TokenKind::Symbol(
                     Symbol::CloseRound | Symbol::CloseSquare | Symbol::CloseCurly,

@@ -71,7 +71,11 @@ impl Grammar {
     /// The first entry of a built-in that [yields](crate::dialect::BuiltIn::yields), unless the
     /// application has bound or removed its name.
     pub fn yielding_built_in(&self, name: &str) -> Option<u8> {
-        let Function::BuiltIn(first) = self.function(name)? else { return None };
+        let first = match self.function(name)? {
+            Function::BuiltIn(first) => first,
+            Function::Late => self.dialect.built_in(name)?,
+            Function::Host(_) | Function::Defined(_) => return None,
+        };
         self.yields(first).then_some(first)
     }
 

@@ -109,14 +109,15 @@ impl Differentiator<'_> {
             _ if self.sources.get(&id).is_some() => vec![self.sources[id]],
             (Some(op), _) if op.row().derivative == FLAT => Vec::new(),
             (Some(Op::If), _) => operands[1..].to_vec(),
-            (Some(Op::Ifs), _) => operands.iter().copied().skip(1).step_by(2).collect(),
+            (Some(Op::Ifs | Op::Record), _) => {
+                operands.iter().copied().skip(1).step_by(2).collect()
+            }
             (Some(Op::Index | Op::Field), &[record, key]) => {
                 vec![terms.written_field(record, key).unwrap_or(record)]
             }
             (Some(Op::TruncatingIndex | Op::Filter | Op::SortBy | Op::Find), _) => {
                 operands[..1].to_vec()
             }
-            (Some(Op::Record), _) => operands.iter().copied().skip(1).step_by(2).collect(),
             (Some(op), &[only])
                 if matches!(op.row().typing, Typing::Fold { .. } | Typing::Statistic(_)) =>
             {
@@ -296,10 +297,10 @@ impl Terms {
                 match (self.op(id), self.operands(id)) {
                     (Some(Op::Multiply), &[a, b]) => pending.extend([b, a]),
                     (Some(Op::Divide | Op::Quotient | Op::Negate | Op::Float), &[a, ..]) => {
-                        pending.push(a)
+                        pending.push(a);
                     }
                     (None, &[value]) if matches!(self[id].kind, Kind::Local(_)) => {
-                        pending.push(value)
+                        pending.push(value);
                     }
                     _ => {}
                 }
