@@ -357,6 +357,49 @@ fn random_formulas_have_the_bits_of_eval() {
     }
 }
 
+/// More results than one loop writes, of which some are inputs, constants or the same as others.
+#[test]
+fn several_results_have_the_bits_of_eval_and_a_fault_spoils_only_its_row() {
+    let varied = joined(40, "", |n| format!("r{n} = a > {n} ? sin(b) : r{} * c + b;", n + 1));
+    let text = format!("{varied} r40 = a; same = r3; two = 2; test = b < c; whole = int(c);");
+    let system: expr::System = text.parse().unwrap();
+    let plain = system.compile(&NAMES, &system.outputs().collect::<Vec<_>>()).unwrap();
+    let (count, [a, _, c]) = (plain.results().len(), Random::new(8).columns(1100));
+    let (mut expected, mut first_fault) = (vec![vec![0.0; count]; a.len()], None);
+    for (row, results) in expected.iter_mut().enumerate() {
+        let has_fault = plain.try_eval(&[a[row], 0.7, c[row]], results).is_err();
+        assert_eq!(results[count - 3].is_nan(), has_fault);
+        first_fault = first_fault.or(has_fault.then_some(row));
+    }
+    assert!(first_fault.is_some());
+
+    let b = vec![0.7; a.len()];
+    let engines = [
+        #[cfg(feature = "jit")]
+        plain.jit().unwrap(),
+        plain,
+    ];
+    for (set, formulas) in engines.iter().flat_map(expr::Formulas::on_each_instruction_set) {
+        for b in [Column::Rows(&b), Column::Constant(0.7)] {
+            let columns = [Column::Rows(&a), b, Column::Rows(&c)];
+            let (mut wide, mut narrow) = (vec![0.5; count * a.len()], vec![0.5; count * a.len()]);
+            let mut out: Vec<_> = wide.chunks_mut(a.len()).collect();
+            assert_eq!(formulas.eval_columns(&columns, &mut out).unwrap_err().row(), first_fault);
+            let mut out: Vec<_> = narrow.chunks_mut(a.len()).collect();
+            #[cfg(feature = "rayon")]
+            let outcome = formulas.par_eval_columns_f32(&columns, &mut out);
+            #[cfg(not(feature = "rayon"))]
+            let outcome = formulas.eval_columns_f32(&columns, &mut out);
+            assert_eq!(outcome.unwrap_err().row(), first_fault);
+            for (at, (wide, narrow)) in wide.into_iter().zip(narrow).enumerate() {
+                let wanted = expected[at % a.len()][at / a.len()];
+                assert!(is_same_float(wide, wanted), "{set}: {at}");
+                assert!(is_same_float(narrow.into(), (wanted as f32).into()), "{set}: {at}");
+            }
+        }
+    }
+}
+
 #[test]
 fn a_wrong_shape_is_an_error_before_anything_is_written() {
     let formula = expr::compile("x + y", &["x", "y"]).unwrap();

@@ -189,3 +189,26 @@ fn a_loop_touches_nothing_before_or_after_its_columns() {
     stays_within_its_columns(Formula::eval_batch);
     stays_within_its_columns(Formula::eval_batch_f32);
 }
+
+#[test]
+fn a_loop_of_several_results_stays_within_each() {
+    let _turn = TURN.lock();
+    let system: expr::System = "p = x * k; q = p + x; r = -q; s = k; t = q * q;".parse().unwrap();
+    let native = system.compile(&["x", "k"], &["p", "q", "r", "s", "t"]).unwrap().jit().unwrap();
+    let (_, formulas) = native.on_each_instruction_set().pop().unwrap();
+    let (xs, mut outputs) = (between_guards::<f64>(), [(); 5].map(|()| between_guards::<f64>()));
+    xs.fill(3.0);
+    for length in 1..=40 {
+        for rows in [0..length, xs.len() - length..xs.len()] {
+            let mut out = outputs.each_mut().map(|column| &mut column[rows.clone()]);
+            for column in &mut out {
+                column.fill(0.0);
+            }
+            formulas.eval_columns(&[xs[rows][..].into(), 2.0.into()], &mut out).unwrap();
+            assert_eq!(formulas.take_fused_flag(), has_fused_loops());
+            for (column, wanted) in out.iter().zip([6.0, 9.0, -9.0, 2.0, 81.0]) {
+                assert!(column.iter().all(|&value| value == wanted));
+            }
+        }
+    }
+}
