@@ -124,16 +124,19 @@ impl Shape {
 
     /// Whether `check` passes for every type that this can be, or for some if it is not precise.
     pub fn require(self, check: impl Fn(Type) -> Result<(), Mismatch>) -> Result<(), Mismatch> {
-        let first_failure = self
-            .types
-            .members()
-            .filter(|&found| !self.tolerates(found))
-            .find_map(|found| check(found).err());
-        first_failure
-            .filter(|_| {
-                self.is_precise || self.types.members().all(|value_type| check(value_type).is_err())
-            })
-            .map_or(Ok(()), Err)
+        self.require_each(&check)
+    }
+
+    fn require_each(self, check: &dyn Fn(Type) -> Result<(), Mismatch>) -> Result<(), Mismatch> {
+        let mut doubtful = self.types.members().filter(|&found| !self.tolerates(found));
+        match doubtful.find_map(|found| check(found).err()) {
+            Some(first)
+                if self.is_precise || self.types.members().all(|found| check(found).is_err()) =>
+            {
+                Err(first)
+            }
+            _ => Ok(()),
+        }
     }
 }
 

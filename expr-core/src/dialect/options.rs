@@ -146,7 +146,11 @@ fn name_of<T: PartialEq>(choices: &[(&'static str, T)], value: &T) -> &'static s
 }
 
 fn names<T>(choices: &[(&str, T)], separator: &str) -> String {
-    choices.iter().map(|choice| format!("`{}`", choice.0)).collect::<Vec<_>>().join(separator)
+    let mut text = String::new();
+    for (name, _) in choices {
+        text = format!("{text}{}`{name}`", if text.is_empty() { "" } else { separator });
+    }
+    text
 }
 
 fn invalid(reason: String) -> Error {

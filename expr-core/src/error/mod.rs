@@ -90,8 +90,14 @@ impl Error {
     }
 
     fn change(mut self, change: impl FnOnce(&mut Details)) -> Self {
-        change(Arc::make_mut(&mut self.0));
+        change(self.details_mut());
         self
+    }
+
+    /// Out of line, since it may copy the details.
+    #[inline(never)]
+    fn details_mut(&mut self) -> &mut Details {
+        Arc::make_mut(&mut self.0)
     }
 }
 

@@ -28,12 +28,19 @@ impl Suggester {
         name: &str,
         candidates: impl IntoIterator<Item = &'a str>,
     ) -> Option<String> {
+        self.search(name, &mut candidates.into_iter())
+    }
+
+    fn search(&mut self, name: &str, candidates: &mut dyn Iterator<Item = &str>) -> Option<String> {
         if self.work_left == 0 {
             return None;
         }
         let wanted = folded(name);
         let mut best = None;
-        for candidate in candidates.into_iter().filter(|&candidate| candidate != name) {
+        for candidate in candidates {
+            if candidate == name {
+                continue;
+            }
             let cost = 16 + candidate.len() * wanted.len().min(LONGEST);
             self.work_left = self.work_left.saturating_sub(cost);
             if self.work_left == 0 {

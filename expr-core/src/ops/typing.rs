@@ -88,78 +88,78 @@ pub fn resolve(
     rules: Rules,
     operands: impl Iterator<Item = Type> + Clone,
 ) -> Result<Resolved, Mismatch> {
-    let row = op.row();
+    let mut first = operands.clone();
+    let first_two = [first.next().unwrap_or(Type::Empty), first.next().unwrap_or(Type::Empty)];
+    resolve_row(op.row(), rules, first_two, &|accepted| expect(operands.clone(), accepted))
+}
+
+/// [`expect`] on the operands. With it, one copy of the rules serves every kind of iterator.
+type Expect<'a> = &'a dyn Fn(&dyn Fn(usize) -> Types) -> Result<Types, Mismatch>;
+
+/// `a` and `b` are the first operands, or `Empty` where there are none.
+fn resolve_row(
+    row: &Row,
+    rules: Rules,
+    [a, b]: [Type; 2],
+    expect: Expect<'_>,
+) -> Result<Resolved, Mismatch> {
     let general = |result| Resolved { domain: Domain::General, result };
-    let starts_with_string = || operands.clone().next() == Some(Type::String);
+    let numbers = || -> Result<(Resolved, Types), Mismatch> {
+        let accepted = if row.float.is_some() { rules.numbers() } else { Types::INT };
+        let seen = expect(&|_| accepted)?;
+        let is_int = seen == Types::INT && row.int.is_some();
+        let domain = if is_int { Domain::Int } else { Domain::Float };
+        let result = row.kernel(domain).map_or(Type::Float, |kernel| kernel.function.result());
+        Ok((Resolved { domain, result: Types::of(result) }, seen))
+    };
     match row.typing {
-        Typing::AddOrJoin if starts_with_string() => {
-            expect(operands, |_| Types::STRING).map(|_| general(Types::STRING))
+        Typing::AddOrJoin | Typing::Order if a == Type::String => {
+            expect(&|_| Types::STRING)?;
+            Ok(general(if matches!(row.typing, Typing::Order) {
+                Types::BOOL
+            } else {
+                Types::STRING
+            }))
         }
-        Typing::Order if starts_with_string() => {
-            expect(operands, |_| Types::STRING).map(|_| general(Types::BOOL))
-        }
-        Typing::Numbers | Typing::ToInt | Typing::AddOrJoin | Typing::Order => {
-            numbers(row, rules, operands)
-        }
+        Typing::Numbers | Typing::ToInt | Typing::AddOrJoin | Typing::Order => Ok(numbers()?.0),
         Typing::Fold { keeps_winner, .. } => {
-            let resolved = numbers(row, rules, operands.clone())?;
-            let is_mixed = keeps_winner
-                && resolved.domain == Domain::Float
-                && operands.clone().any(|operand| operand == Type::Int);
+            let (resolved, seen) = numbers()?;
+            let is_mixed = keeps_winner && resolved.domain == Domain::Float && seen.has(Type::Int);
             Ok(if is_mixed { general(Types::NUMBER) } else { resolved })
         }
         Typing::Equality => {
-            let mut pair = operands.clone();
-            let (a, b) = (pair.next().unwrap_or(Type::Empty), pair.next().unwrap_or(Type::Empty));
             let comparable = rules.comparable_with(a);
             if comparable.has(b) && rules.numbers().has(a) {
-                numbers(row, rules, operands)
+                Ok(numbers()?.0)
             } else if comparable.has(b)
                 || rules.compares_across_types
-                || [a, b].contains(&Type::Empty)
+                || a == Type::Empty
+                || b == Type::Empty
             {
                 Ok(general(Types::BOOL))
             } else {
                 Err(Mismatch { operand: 1, expected: shown(comparable), found: b })
             }
         }
-        Typing::Condition => expect(operands, |_| rules.conditions()).map(|_| general(Types::BOOL)),
-        Typing::Statistic(_) => {
-            expect(operands, |_| rules.numbers()).map(|_| general(Types::FLOAT))
-        }
+        Typing::Condition => expect(&|_| rules.conditions()).and(Ok(general(Types::BOOL))),
+        Typing::Statistic(_) => expect(&|_| rules.numbers()).and(Ok(general(Types::FLOAT))),
         Typing::Helper(Helper { function, .. }) => {
-            let accepted = |index: usize| match function.parameters()[index] {
+            expect(&|index| match function.parameters()[index] {
                 Argument::Position => rules.positions(),
                 Argument::Text | Argument::Pattern => Types::STRING,
-            };
-            expect(operands, accepted).map(|_| general(Types::of(function.result())))
+            })?;
+            Ok(general(Types::of(function.result())))
         }
-        Typing::Refused => {
-            let found = operands.clone().next().unwrap_or(Type::Empty);
-            Err(Mismatch { operand: 0, expected: Types::NONE, found })
-        }
+        Typing::Refused => Err(Mismatch { operand: 0, expected: Types::NONE, found: a }),
         Typing::Control => Ok(general(Types::ANY)),
-        Typing::General { signatures, .. } => overloads(signatures, rules, &operands).map(general),
+        Typing::General { signatures, .. } => overloads(signatures, rules, expect).map(general),
     }
-}
-
-#[inline]
-fn numbers(
-    row: &Row,
-    rules: Rules,
-    operands: impl Iterator<Item = Type>,
-) -> Result<Resolved, Mismatch> {
-    let accepted = if row.float.is_some() { rules.numbers() } else { Types::INT };
-    let seen = expect(operands, |_| accepted)?;
-    let domain = if seen == Types::INT && row.int.is_some() { Domain::Int } else { Domain::Float };
-    let result = row.kernel(domain).map_or(Type::Float, |kernel| kernel.function.result());
-    Ok(Resolved { domain, result: Types::of(result) })
 }
 
 fn overloads(
     signatures: &[(&[Types], Types)],
     rules: Rules,
-    operands: &(impl Iterator<Item = Type> + Clone),
+    expect: Expect<'_>,
 ) -> Result<Types, Mismatch> {
     let mut furthest = Mismatch { operand: 0, expected: Types::NONE, found: Type::Empty };
     for &(parameters, result) in signatures {
@@ -167,7 +167,7 @@ fn overloads(
             Types::NUMBER => rules.positions(),
             other => other,
         };
-        match expect(operands.clone(), accepted) {
+        match expect(&accepted) {
             Ok(_) => return Ok(result),
             Err(next) if next.operand > furthest.operand => furthest = next,
             Err(next) if next.operand == furthest.operand => {
@@ -183,7 +183,7 @@ fn overloads(
 #[inline]
 fn expect(
     operands: impl Iterator<Item = Type>,
-    accepted: impl Fn(usize) -> Types,
+    accepted: &dyn Fn(usize) -> Types,
 ) -> Result<Types, Mismatch> {
     let mut seen = Types::NONE;
     for (operand, found) in operands.enumerate() {

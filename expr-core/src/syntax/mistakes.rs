@@ -383,9 +383,12 @@ pub fn unknown_variable(
 }
 
 pub fn dialect_names(dialects: impl Iterator<Item = Dialect>) -> Option<String> {
-    dialects
-        .map(|dialect| format!("`{}`", dialect.name()))
-        .reduce(|names, next| format!("{names} or {next}"))
+    let mut names = None;
+    for dialect in dialects {
+        let earlier = names.map_or(String::new(), |names: String| names + " or ");
+        names = Some(format!("{earlier}`{}`", dialect.name()));
+    }
+    names
 }
 
 #[cold]

@@ -146,32 +146,37 @@ impl Grammar {
 
     /// Every function that a formula can call, sorted.
     pub fn function_names(&self) -> Vec<&str> {
-        let added = self
-            .registry
-            .iter()
-            .flat_map(|registry| registry.functions.iter())
-            .map(|entry| entry.0);
-        let all = self.dialect.built_ins().map(|(_, entry)| entry.name).chain(added);
-        sorted(all.filter(|name| self.function(name).is_some()))
+        let mut names: Vec<_> = self.dialect.built_ins().map(|(_, entry)| entry.name).collect();
+        if let Some(registry) = &self.registry {
+            for (name, _) in registry.functions.iter() {
+                names.push(name);
+            }
+        }
+        sorted(names, &|name| self.function(name).is_some())
     }
 
     /// Every constant that a formula can name, sorted.
     pub fn constant_names(&self) -> Vec<&str> {
-        let table = self.dialect.table();
-        let added = self
-            .registry
-            .iter()
-            .flat_map(|registry| registry.constants.iter())
-            .map(|entry| entry.0);
-        let all = table.constants.iter().map(|entry| entry.0).chain(added);
-        let reserved = table.reserved.iter().map(|entry| entry.0);
-        sorted(all.filter(|name| self.constant(name).is_some()).chain(reserved))
+        let (table, mut names) = (self.dialect.table(), Vec::new());
+        for entry in table.constants {
+            names.push(entry.0);
+        }
+        for entry in table.reserved {
+            names.push(entry.0);
+        }
+        if let Some(registry) = &self.registry {
+            for (name, _) in registry.constants.iter() {
+                names.push(name);
+            }
+        }
+        let is_reserved = |name: &str| table.reserved.iter().any(|entry| entry.0 == name);
+        sorted(names, &|name| self.constant(name).is_some() || is_reserved(name))
     }
 }
 
-fn sorted<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
-    let mut names: Vec<_> = names.collect();
+fn sorted<'a>(mut names: Vec<&'a str>, is_kept: &dyn Fn(&str) -> bool) -> Vec<&'a str> {
     sort(&mut names);
-    names.dedup();
+    let mut last = None;
+    names.retain(|&name| last.replace(name) != Some(name) && is_kept(name));
     names
 }
