@@ -85,7 +85,12 @@
 
 #[cfg(all(feature = "macros", any(feature = "alloc", feature = "std")))]
 extern crate alloc;
+#[cfg(all(feature = "macros", feature = "regex"))]
+extern crate std;
 
+#[cfg(feature = "macros")]
+#[doc(hidden)]
+pub mod captured;
 pub mod functions;
 #[cfg(feature = "macros")]
 mod macros;

@@ -134,44 +134,60 @@ macro_rules! include_formulas {
 )]
 pub mod support {
     #[cfg(any(feature = "alloc", feature = "std"))]
-    pub use alloc::string::String;
+    pub use alloc::{string::String, vec::Vec};
+    pub use core::result::Result::{Err, Ok};
 
-    use expr_core::FaultKind;
     use expr_core::math::Checked;
-    pub use expr_core::{Fault, math};
+    pub use expr_core::{Fault, FaultKind, math};
     pub use expr_macros as macros;
 
     /// Gives a fault its place in the formula.
     #[inline]
-    pub fn or_fault<T>(
-        value: Checked<T>,
+    pub const fn fault<T>(
+        kind: FaultKind,
         text: &'static str,
         start: u32,
         end: u32,
     ) -> Result<T, Fault> {
-        value.map_err(|kind| Fault::new(kind, text, start, end))
+        Err(Fault::new(kind, text, start, end))
     }
 
     /// Panics on a fault, as Rust's own arithmetic does.
-    #[inline]
-    #[track_caller]
-    pub fn or_panic<T>(value: Checked<T>, text: &'static str, start: u32, end: u32) -> T {
-        match or_fault(value, text, start, end) {
-            Ok(value) => value,
-            Err(fault) => panic_with(fault),
-        }
-    }
-
     #[cold]
     #[track_caller]
-    fn panic_with(fault: Fault) -> ! {
-        panic!("{fault}")
+    pub const fn fail(kind: FaultKind, text: &'static str, start: u32, end: u32) -> ! {
+        Fault::new(kind, text, start, end).panic()
     }
 
-    /// An int as the integer type that the user named for the result.
     #[inline]
-    pub fn narrow<T: TryFrom<i64>>(number: i64) -> Checked<T> {
-        T::try_from(number).map_err(|_| FaultKind::OutOfRange)
+    pub const fn require(holds: bool, fault: FaultKind) -> Checked<()> {
+        if holds { Ok(()) } else { Err(fault) }
+    }
+
+    #[cfg(any(feature = "alloc", feature = "std"))]
+    #[inline]
+    #[must_use]
+    pub fn owned(text: &str) -> String {
+        text.into()
+    }
+
+    /// A pattern that was checked at compile time, and is compiled when it is first used.
+    #[cfg(feature = "regex")]
+    #[derive(Debug)]
+    pub struct LazyPattern(&'static str, std::sync::OnceLock<math::Pattern>);
+
+    #[cfg(feature = "regex")]
+    impl LazyPattern {
+        #[must_use]
+        pub const fn new(text: &'static str) -> Self {
+            Self(text, std::sync::OnceLock::new())
+        }
+
+        #[inline]
+        pub fn get(&self) -> &math::Pattern {
+            let compile = || math::Pattern::new(&mut math::Budget::default(), self.0);
+            self.1.get_or_init(|| compile().expect("the macro compiled this pattern"))
+        }
     }
 
     /// Parses a text that the same parser accepted at compile time.

@@ -1,24 +1,26 @@
 //! Reading a call: `$crate [move] [|parameters|] [-> type] "formula" [, option]…`.
 
+use expr_core::tree::RustType;
 use expr_core::{Dialect, Error};
 use proc_macro2::{Span, TokenTree};
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::{Ident, LitStr, Result, Token, braced, parenthesized, token};
 
-use crate::signature::{Parameter, Shape};
+use crate::literal::Literal;
+use crate::signature::{Capture, Parameters, result_type};
 
 pub struct Arguments {
     /// The wrapper's `$crate`.
     pub facade: TokenTree,
     pub mover: Option<Token![move]>,
     /// With the span of the opening `|`.
-    pub parameters: Option<(Span, Vec<Parameter>)>,
-    pub result: Option<(Span, Shape)>,
-    pub literal: LitStr,
+    pub parameters: Option<(Span, Parameters)>,
+    pub result: Option<(Span, RustType)>,
+    pub literal: Literal,
     pub dialect: Dialect,
     pub checked: Option<Span>,
-    pub captures: Option<(Span, Vec<Ident>)>,
+    pub captures: Option<(Span, Vec<Capture>)>,
 }
 
 impl Parse for Arguments {
@@ -31,7 +33,7 @@ impl Parse for Arguments {
             return Err(syn::Error::new(mover.span, message));
         }
         let result = match input.parse::<Option<Token![->]>>()? {
-            Some(_) => Some((input.span(), Shape::of(&input.parse()?)?)),
+            Some(_) => Some((input.span(), result_type(&input.parse()?)?)),
             None => None,
         };
         let literal = literal(input)?;
@@ -45,23 +47,11 @@ impl Parse for Arguments {
     }
 }
 
-fn parameters(input: ParseStream) -> Result<(Span, Vec<Parameter>)> {
+fn parameters(input: ParseStream) -> Result<(Span, Parameters)> {
     let opening = input.parse::<Token![|]>()?.span;
-    let mut parameters: Vec<Parameter> = Vec::new();
+    let mut parameters = Parameters::default();
     while !input.peek(Token![|]) {
-        let name = input.call(Ident::parse_any).map_err(|error| {
-            syn::Error::new(error.span(), "expected a parameter's name, as in `|x, n: i64|`")
-        })?;
-        let written = match input.parse::<Option<Token![:]>>()? {
-            Some(_) => Some(input.parse()?),
-            None => None,
-        };
-        let parameter = Parameter::new(spelling(&name), written.as_ref())?;
-        if parameter.name != "_" && parameters.iter().any(|other| other.name == parameter.name) {
-            let message = format!("`{}` is declared twice", parameter.name);
-            return Err(syn::Error::new(name.span(), message));
-        }
-        parameters.push(parameter);
+        parameters.read_one(input)?;
         if !input.peek(Token![|]) {
             input.parse::<Token![,]>().map_err(|_| input.error("expected `,` or `|`"))?;
         }
@@ -70,27 +60,13 @@ fn parameters(input: ParseStream) -> Result<(Span, Vec<Parameter>)> {
     Ok((opening, parameters))
 }
 
-/// How a formula spells a Rust name: `r#type` is `type`.
-pub fn spelling(name: &Ident) -> String {
-    let text = name.to_string();
-    text.strip_prefix("r#").map(String::from).unwrap_or(text)
-}
-
-fn literal(input: ParseStream) -> Result<LitStr> {
-    let read = |input: ParseStream| {
-        input.parse().map_err(|error| {
-            let message = "expected a string literal: a macro cannot read a variable, a constant \
-                           or another macro\n  help: for text that arrives at run time, call \
-                           `expr::parse` or `expr::compile`";
-            syn::Error::new(error.span(), message)
-        })
-    };
+fn literal(input: ParseStream) -> Result<Literal> {
     if !input.peek(token::Brace) {
-        return read(input);
+        return Literal::read(input);
     }
     let body;
     braced!(body in input);
-    read(&body)
+    Literal::read(&body)
 }
 
 /// An option that is the dialect's to judge.
@@ -151,10 +127,21 @@ impl Arguments {
     }
 }
 
-fn capture_list(input: ParseStream) -> Result<Vec<Ident>> {
-    let names;
-    parenthesized!(names in input);
-    Ok(names.parse_terminated(Ident::parse_any, Token![,])?.into_iter().collect())
+fn capture_list(input: ParseStream) -> Result<Vec<Capture>> {
+    let entries;
+    parenthesized!(entries in input);
+    let mut captures: Vec<Capture> = Vec::new();
+    for capture in entries.parse_terminated(Capture::parse, Token![,])? {
+        let has_a_type = |other: &Capture| other.name == capture.name && other.declared.is_some();
+        if capture.declared.is_some() && captures.iter().any(has_a_type) {
+            return Err(syn::Error::new(
+                capture.span,
+                format!("`{}` is declared twice", capture.name),
+            ));
+        }
+        captures.push(capture);
+    }
+    Ok(captures)
 }
 
 /// A word, or in quotes a name that is not a Rust word: `"tinyexpr++"`.

@@ -88,7 +88,7 @@ pub fn expression(
     let errors = match syn::parse2::<Arguments>(input) {
         Ok(arguments) => match expand(&arguments) {
             Ok(expansion) => return expansion,
-            Err(mistakes) => mistakes.into_compile_errors(arguments.literal.span()),
+            Err(mistakes) => mistakes.into_compile_errors(arguments.literal.span),
         },
         Err(error) => error.into_compile_error(),
     };

@@ -1,12 +1,15 @@
 //! Type errors that come of a name being read as a float, which a user may not have meant.
 
-use expr_core::check::{Input, Inputs};
+use expr_core::check::Inputs;
 use expr_core::error::Printable;
 use expr_core::tree::{Kind, Tree};
+use expr_core::types::Types;
 use expr_core::{Error, ErrorKind, Type};
 
+use crate::bind::{Reach, Scope};
+
 /// Says how to declare such a name, and keeps only the first error for each.
-pub fn explain(tree: &Tree, inputs: &Inputs, errors: Vec<Error>) -> Vec<Error> {
+pub fn explain(tree: &Tree, inputs: &Inputs, scope: &Scope, errors: Vec<Error>) -> Vec<Error> {
     let mut is_explained = vec![false; tree.names.len()];
     let explain = |error: Error| {
         let Some((name, rust_type)) = misread_name(tree, inputs, &error) else {
@@ -15,12 +18,19 @@ pub fn explain(tree: &Tree, inputs: &Inputs, errors: Vec<Error>) -> Vec<Error> {
         if std::mem::replace(&mut is_explained[name as usize], true) {
             return None;
         }
-        let path = tree.name(name);
-        let last = path.rsplit('.').next().unwrap_or(path);
+        let name = tree.name(name);
+        let parameter = scope.parameters.iter().find(|parameter| parameter.name == name);
+        let is_typed =
+            scope.captures().iter().any(|one| one.name == name && one.declared.is_some());
+        let name = Printable(name);
+        let example = match (scope.reach, parameter) {
+            (Reach::Nothing, _) => format!("|{name}: {rust_type}|"),
+            (_, Some(parameter)) if parameter.is_plain => format!("|{name}: {rust_type}|"),
+            (_, None) if !is_typed => format!("capture({name}: {rust_type})"),
+            _ => return Some(error),
+        };
         Some(error.with_note(format!(
-            "`{}` is read as a float unless it is a parameter with a type, as in `{}: {rust_type}`",
-            Printable(path),
-            Printable(last),
+            "`{name}` is read as a float unless it has a type, as in `{example}`"
         )))
     };
     errors.into_iter().filter_map(explain).collect()
@@ -47,5 +57,5 @@ fn misread_name(tree: &Tree, inputs: &Inputs, error: &Error) -> Option<(u32, &'s
         Type::String | Type::List => "&[f64]",
         _ => return None,
     };
-    (inputs.input(inputs.index_of(name)?) == Input::Of(Type::Float)).then_some((name, rust_type))
+    (inputs.shape(inputs.index_of(name)?).types == Types::FLOAT).then_some((name, rust_type))
 }

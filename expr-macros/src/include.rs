@@ -4,17 +4,18 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::PathBuf;
 
 use expr_core::Limits;
-use expr_core::definitions::{self, Definition, ParameterType};
+use expr_core::definitions::{self, Definition};
 use expr_core::maps::NameSet;
 use expr_core::tree::Grammar;
 use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 
 use crate::arguments::Arguments;
-use crate::bind::{Reach, identifier};
+use crate::bind::{Reach, Scope};
 use crate::diagnose::{Mistakes, Result, refuse};
-use crate::emit::{self, Facade};
-use crate::expand::Function;
+use crate::emit::Facade;
+use crate::function::Function;
+use crate::names::{identifier, parameter_name};
 use crate::signature::Parameter;
 
 pub fn items(input: TokenStream) -> TokenStream {
@@ -22,10 +23,10 @@ pub fn items(input: TokenStream) -> TokenStream {
         Ok(arguments) => arguments,
         Err(error) => return error.into_compile_error(),
     };
-    let (written, mut text) = (arguments.literal.value(), String::new());
+    let (written, mut text) = (arguments.literal.text.clone(), String::new());
     functions(&arguments, &written, &mut text).unwrap_or_else(|mistakes| {
         let mistakes = mistakes.first(|error| error.in_file(&written));
-        stand_ins(&text, &mistakes.into_compile_errors(arguments.literal.span()))
+        stand_ins(&text, &mistakes.into_compile_errors(arguments.literal.span))
     })
 }
 
@@ -45,15 +46,13 @@ fn functions(arguments: &Arguments, written: &str, text: &mut String) -> Result<
     })?;
 
     let path = path.to_str().ok_or_else(|| {
-        Mistakes::at(
-            arguments.literal.span(),
-            "rustc cannot watch a file whose path is not Unicode",
-        )
+        Mistakes::at(arguments.literal.span, "rustc cannot watch a file whose path is not Unicode")
     })?;
     // This is what tells Cargo to rebuild when the file changes.
     let mut items = quote!(
         const _: &[u8] = ::core::include_bytes!(#path);
     );
+    items.extend(arguments.literal.watch.clone());
     let facade = Facade::new(arguments.facade.clone());
     for definition in (Grammar { dialect: arguments.dialect, ..Grammar::default() }).define(text)? {
         items.extend(function(&definition, arguments, &facade)?);
@@ -68,34 +67,31 @@ fn function(
 ) -> Result<TokenStream> {
     let name = identifier(&definition.name, Span::call_site())
         .map_err(|error| definition.blame_name(error))?;
-    let parameters =
-        definition.parameters.iter().map(parameter).collect::<syn::Result<Vec<_>>>()?;
+    let parameters = definition.parameters.iter().map(|parameter| Parameter {
+        name: parameter.name.clone(),
+        rust_type: parameter.rust_type.clone(),
+        is_plain: false,
+    });
+    let parameters: Vec<_> = parameters.collect();
+    let scope =
+        Scope { parameters: &parameters, reach: Reach::Nothing, literal: arguments.literal.span };
     let is_checked = arguments.checked.is_some();
-    let function = Function {
-        facade,
-        tree: &definition.tree,
-        parameters: &parameters,
-        result: None,
-        is_checked,
-        reach: Reach::Nothing,
-        literal: arguments.literal.span(),
-    };
-    let body = function
-        .body(true)
+    let body = Function { facade, scope, result: None, is_checked, may_be_literal: true }
+        .body(&definition.tree)
         .map_err(|mistakes| mistakes.first(|error| definition.in_file_text(error)))?;
 
     // The signature shows the file's own names, where Rust can spell them.
     let (mut signature, mut renamings) = (TokenStream::new(), TokenStream::new());
-    for (index, parameter) in parameters.iter().enumerate() {
-        let inner = emit::parameter_name(index);
+    for (index, parameter) in definition.parameters.iter().enumerate() {
+        let inner = parameter_name(index);
         let shown =
             identifier(&parameter.name, Span::mixed_site()).unwrap_or_else(|_| inner.clone());
-        let written = &parameter.written;
+        let written: syn::Type = syn::parse_str(&parameter.written)?;
         signature.extend(quote!(#shown: #written,));
         renamings.extend(quote!(let #inner = #shown;));
     }
     let result =
-        if is_checked { facade.checked_type(&body.shape) } else { facade.rust_type(&body.shape) };
+        if is_checked { facade.checked_type(&body.result) } else { facade.rust_type(&body.result) };
     let must_use = (!is_checked).then(|| quote!(#[must_use]));
     let constness = body.is_literal.then(|| quote!(const));
     let (doc, body) = (definition.doc.iter().map(|line| as_plain_text(line)), body.tokens);
@@ -107,18 +103,6 @@ fn function(
         #must_use
         pub #constness fn #name(#signature) -> #result { #renamings #body }
     })
-}
-
-fn parameter(parameter: &definitions::Parameter) -> syn::Result<Parameter> {
-    let written = match parameter.rust_type {
-        ParameterType::F64 => "f64",
-        ParameterType::F32 => "f32",
-        ParameterType::Int(name) => name,
-        ParameterType::Bool => "bool",
-        ParameterType::Str => "&str",
-        ParameterType::Floats => "&[f64]",
-    };
-    Parameter::new(parameter.name.clone(), Some(&syn::parse_str(written)?))
 }
 
 /// Markdown that shows the line as it is: never a doctest, a link or HTML.

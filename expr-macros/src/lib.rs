@@ -2,10 +2,11 @@
 //!
 //! This crate is internal: the `macro_rules!` wrappers of `expr-kit` call it with their `$crate`.
 //!
-//! `arguments` and `signature` read the call, `bind` settles what each name of the formula stands
-//! for, `expand` has `expr-core` check and lower it, and `emit` writes the IR as Rust. `constant`
-//! evaluates what needs no data, `include` reads formula files, and `diagnose` and `floats` turn
-//! mistakes into compile errors.
+//! `arguments`, `signature` and `literal` read the call. `bind` settles what each name of the
+//! formula stands for, and `infer` and `variables` what type it is read as. `function` has
+//! `expr-core` check and lower the formula, and `emit` writes the IR as Rust. `expand` and `include`
+//! make each macro of those. `constant` evaluates what needs no data, and `diagnose` and `floats`
+//! turn mistakes into compile errors.
 
 #![forbid(unsafe_code)]
 
@@ -17,9 +18,14 @@ mod diagnose;
 mod emit;
 mod expand;
 mod floats;
+mod function;
 mod include;
+mod infer;
+mod literal;
 mod manual;
+mod names;
 mod signature;
+mod variables;
 
 use proc_macro::TokenStream;
 

@@ -1,228 +1,276 @@
-//! The Rust types of parameters and results, and what they are to a formula.
+//! The Rust around a formula: parameters and their patterns, the capture list, and the result type.
 
-use expr_core::Type as FormulaType;
-use expr_core::check::Input;
-use expr_core::lower::Wanted;
-use proc_macro2::TokenStream;
-use quote::ToTokens;
-use syn::{Error, GenericArgument, PathArguments, Result, Type};
+use std::sync::Arc;
 
-const EXACT_INTS: [&str; 8] = ["i64", "i32", "i16", "i8", "isize", "u32", "u16", "u8"];
-const WIDER_INTS: [&str; 4] = ["u64", "usize", "i128", "u128"];
+use expr_core::tree::{RustType, Width};
+use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
+use quote::{ToTokens, TokenStreamExt, quote, quote_spanned};
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream};
+use syn::{Error, Ident, LitFloat, LitInt, Result, Token, Type, braced, bracketed, parenthesized};
 
-/// A float type.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Width {
-    F32,
-    F64,
-}
+use crate::names::{parameter_name, spelling};
 
-impl Width {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::F32 => "f32",
-            Self::F64 => "f64",
-        }
-    }
-
-    fn named(name: &str) -> Option<Self> {
-        [Self::F64, Self::F32].into_iter().find(|width| width.name() == name)
-    }
-
-    /// What a formula computes in: `f32` if its result says so, or if its parameters have `f32`
-    /// and no `f64`.
-    pub fn of(parameters: &[Parameter], result: Option<&Shape>) -> Self {
-        let is_taken = |width| {
-            let mut kinds = parameters.iter().map(|parameter| parameter.kind);
-            kinds.any(|kind| kind == Kind::Float(width) || kind == Kind::Slice(width))
-        };
-        let is_given =
-            |width| result.is_some_and(|shape| shape.has(&|s| *s == Shape::Float(width)));
-        let is_f32 = (is_given(Self::F32) && !is_given(Self::F64))
-            || (is_taken(Self::F32) && !is_taken(Self::F64));
-        if is_f32 { Self::F32 } else { Self::F64 }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
-    Float(Width),
-    Int,
-    Bool,
-    Text,
-    Slice(Width),
-    /// Its fields are read as floats.
-    Struct,
-}
-
-impl Kind {
-    /// `None` for a struct, which is no variable itself.
-    pub fn input(self) -> Option<Input> {
-        Some(match self {
-            Self::Float(_) => Input::Of(FormulaType::Float),
-            Self::Int => Input::Of(FormulaType::Int),
-            Self::Bool => Input::Of(FormulaType::Bool),
-            Self::Text => Input::Of(FormulaType::String),
-            Self::Slice(_) => Input::Floats,
-            Self::Struct => return None,
-        })
-    }
-}
-
+/// A name that the parameter list binds.
 pub struct Parameter {
     pub name: String,
-    pub kind: Kind,
-    /// The type as written, if it is.
-    pub written: Option<TokenStream>,
-    pub is_reference: bool,
+    pub rust_type: RustType,
+    /// Whether it stands alone and has no type. It is an `f64` unless the formula shows otherwise.
+    pub is_plain: bool,
 }
 
-impl Parameter {
-    pub fn float(name: String, width: Width) -> Self {
-        Self { name, kind: Kind::Float(width), written: None, is_reference: false }
+/// What stands between the `|`s.
+#[derive(Default)]
+pub struct Parameters {
+    pub names: Vec<Parameter>,
+    pub patterns: Vec<Pattern>,
+}
+
+pub struct Pattern {
+    /// With our own names in it.
+    pub tokens: TokenStream,
+    pub written_type: Option<TokenStream>,
+    /// The parameter, if the pattern is only that.
+    pub plain: Option<usize>,
+}
+
+impl Parameters {
+    /// A variable of a formula that has no parameter list.
+    pub fn push_float(&mut self, name: String, width: Width) {
+        let index = self.names.len();
+        self.names.push(Parameter { name, rust_type: RustType::Float(width), is_plain: false });
+        let tokens = parameter_name(index).into_token_stream();
+        self.patterns.push(Pattern { tokens, written_type: None, plain: Some(index) });
     }
 
-    pub fn new(name: String, written: Option<&Type>) -> Result<Self> {
-        let Some(written) = written else {
-            return Ok(Self::float(name, Width::F64));
-        };
-        let (kind, is_reference) = match bare(written) {
-            Type::Reference(reference) => (referent(&reference.elem)?, true),
-            other => (scalar(other)?.ok_or_else(|| unknown_parameter(written))?, false),
-        };
-        Ok(Self { name, kind, written: Some(written.to_token_stream()), is_reference })
+    /// Reads a pattern and its type.
+    pub fn read_one(&mut self, input: ParseStream) -> Result<()> {
+        // The type follows the pattern, and is needed to read it.
+        let ahead = input.fork();
+        Self::default().pattern(&ahead, &RustType::Unknown, false)?;
+        let written = ahead.parse::<Option<Token![:]>>()?.map(|_| ahead.parse::<Type>());
+        let written = written.transpose()?;
+        let rust_type = written.as_ref().map_or(Ok(RustType::Unknown), input_type)?;
+
+        let index = self.names.len();
+        let tokens = self.pattern(input, &rust_type, false)?;
+        let is_name =
+            matches!(&tokens.clone().into_iter().collect::<Vec<_>>()[..], [TokenTree::Ident(_)]);
+        let plain = (is_name && written.is_none()).then_some(index);
+        if plain.is_some() {
+            self.names[index].is_plain = true;
+        }
+        if written.is_some() {
+            input.parse::<Token![:]>()?;
+            input.parse::<Type>()?;
+        }
+        let written_type = written.map(ToTokens::into_token_stream);
+        self.patterns.push(Pattern { tokens, written_type, plain });
+        Ok(())
     }
-}
 
-fn unknown_parameter(written: &Type) -> Error {
-    let message = "a formula cannot take this type\n  help: write `f64`, `f32`, an integer type \
-                   that fits `i64`, `bool`, `&str`, `&[f64]` or a reference to a struct\n  \
-                   note: a macro cannot see through a type alias";
-    Error::new_spanned(written, message)
-}
-
-/// Without the brackets, or the invisible group that `macro_rules!` leaves.
-fn bare(written: &Type) -> &Type {
-    match written {
-        Type::Group(group) => bare(&group.elem),
-        Type::Paren(brackets) => bare(&brackets.elem),
-        _ => written,
+    /// With `by_reference`, the pattern is inside one that matched through a reference.
+    fn pattern(
+        &mut self,
+        input: ParseStream,
+        rust_type: &RustType,
+        by_reference: bool,
+    ) -> Result<TokenStream> {
+        if input.peek(Token![&]) {
+            let ampersand: Token![&] = input.parse()?;
+            let mutable: Option<Token![mut]> = input.parse()?;
+            let inner =
+                if let RustType::Reference(inner) = rust_type { inner } else { &RustType::Unknown };
+            let inner = self.pattern(input, inner, false)?;
+            return Ok(quote!(#ampersand #mutable #inner));
+        }
+        if input.peek(syn::token::Paren) || input.peek(syn::token::Bracket) {
+            return self.list_pattern(input, rust_type, by_reference);
+        }
+        if input.peek(Token![mut]) && input.peek2(Ident::peek_any) {
+            input.parse::<Token![mut]>()?;
+        }
+        let expected = "expected a parameter's name or pattern, as in `|x, n: i64, (a, b)|`";
+        let name =
+            input.call(Ident::parse_any).map_err(|error| Error::new(error.span(), expected))?;
+        let mut path = name.to_token_stream();
+        while input.peek(Token![::]) {
+            input.parse::<Token![::]>()?.to_tokens(&mut path);
+            path.append(input.call(Ident::parse_any)?);
+        }
+        if input.peek(syn::token::Paren) {
+            path.extend(self.list_pattern(input, &RustType::Unknown, false)?);
+        } else if input.peek(syn::token::Brace) {
+            path.append(self.struct_pattern(input)?);
+        } else {
+            let bound = rust_type.clone();
+            return self.bind(
+                &name,
+                if by_reference { RustType::Reference(Arc::new(bound)) } else { bound },
+            );
+        }
+        Ok(path)
     }
-}
 
-/// The last word of a path, and its first type argument.
-fn last_word(written: &Type) -> Option<(String, Option<&Type>)> {
-    let Type::Path(path) = bare(written) else { return None };
-    let last = path.path.segments.last()?;
-    let argument = match &last.arguments {
-        PathArguments::AngleBracketed(arguments) => match arguments.args.first() {
-            Some(GenericArgument::Type(argument)) => Some(argument),
-            _ => None,
-        },
-        _ => None,
-    };
-    Some((last.ident.to_string(), argument))
-}
-
-fn scalar(written: &Type) -> Result<Option<Kind>> {
-    let Some((word, _)) = last_word(written) else { return Ok(None) };
-    if WIDER_INTS.contains(&word.as_str()) {
-        let message = format!(
-            "`{word}` does not fit the `i64` that a formula's ints are\n  \
-             help: take an `i64`, a `u32` or an `f64`"
-        );
-        return Err(Error::new_spanned(written, message));
+    fn bind(&mut self, name: &Ident, rust_type: RustType) -> Result<TokenStream> {
+        let spelt = spelling(name);
+        if spelt != "_" && self.names.iter().any(|other| other.name == spelt) {
+            return Err(Error::new(name.span(), format!("`{spelt}` is declared twice")));
+        }
+        self.names.push(Parameter { name: spelt, rust_type, is_plain: false });
+        let mut own = parameter_name(self.names.len() - 1);
+        own.set_span(own.span().located_at(name.span()));
+        Ok(own.into_token_stream())
     }
-    Ok(match word.as_str() {
-        "bool" => Some(Kind::Bool),
-        word if EXACT_INTS.contains(&word) => Some(Kind::Int),
-        word => Width::named(word).map(Kind::Float),
-    })
-}
 
-fn referent(written: &Type) -> Result<Kind> {
-    let slice = |item: &Type| {
-        let width = last_word(item).and_then(|(word, _)| Width::named(&word));
-        let message = "a formula can take a slice of `f64` or `f32` only";
-        width.map(Kind::Slice).ok_or_else(|| Error::new_spanned(item, message))
-    };
-    match (bare(written), last_word(written)) {
-        (Type::Slice(items), _) => slice(&items.elem),
-        (Type::Array(items), _) => slice(&items.elem),
-        (_, Some((word, Some(item)))) if word == "Vec" => slice(item),
-        (_, Some((word, _))) if word == "str" || word == "String" => Ok(Kind::Text),
-        (_, Some(_)) => Ok(scalar(written)?.unwrap_or(Kind::Struct)),
-        _ => Err(unknown_parameter(written)),
-    }
-}
-
-/// The type of a result.
-#[derive(Clone, PartialEq, Eq)]
-pub enum Shape {
-    Float(Width),
-    /// By its name. One that is not `i64` faults on a value out of its range.
-    Int(&'static str),
-    Bool,
-    /// `&'static str`
-    Literal,
-    String,
-    Tuple(Vec<Shape>),
-}
-
-impl Shape {
-    pub const I64: Self = Self::Int("i64");
-
-    pub fn of(written: &Type) -> Result<Self> {
-        let word = |written| last_word(written).map(|(word, _)| word).unwrap_or_default();
-        let shape = match bare(written) {
-            Type::Tuple(items) => {
-                Some(Self::Tuple(items.elems.iter().map(Self::of).collect::<Result<_>>()?))
+    /// `(a, b)` or `[a, b, ..]`
+    fn list_pattern(
+        &mut self,
+        input: ParseStream,
+        rust_type: &RustType,
+        by_reference: bool,
+    ) -> Result<TokenStream> {
+        let (content, span) = (input, input.span());
+        let (items, delimiter);
+        if content.peek(syn::token::Paren) {
+            parenthesized!(items in content);
+            delimiter = Delimiter::Parenthesis;
+        } else {
+            bracketed!(items in content);
+            delimiter = Delimiter::Bracket;
+        }
+        let (list, references) = rust_type.referent();
+        let (mut tokens, mut position) = (TokenStream::new(), Some(0));
+        while !items.is_empty() {
+            if let Some(rest) = items.parse::<Option<Token![..]>>()? {
+                rest.to_tokens(&mut tokens);
+                position = None;
+            } else {
+                let item = match list {
+                    RustType::Tuple(types) => position.and_then(|position| types.get(position)),
+                    RustType::Array(item, _) => Some(item),
+                    _ => None,
+                };
+                let item = item.map_or(&RustType::Unknown, |item| item);
+                tokens.extend(self.pattern(&items, item, by_reference || references > 0)?);
+                position = position.map(|position| position + 1);
             }
-            Type::Reference(reference) => (word(&reference.elem) == "str").then_some(Self::Literal),
-            other => match word(other).as_str() {
-                "bool" => Some(Self::Bool),
-                "String" => Some(Self::String),
-                word => Width::named(word).map(Self::Float).or_else(|| {
-                    EXACT_INTS.into_iter().chain(WIDER_INTS).find(|&int| int == word).map(Self::Int)
-                }),
-            },
-        };
-        let message = "a formula cannot give this type\n  help: write `f64`, `f32`, an integer \
-                       type, `bool`, `String`, `&'static str` or a tuple of them\n  \
-                       note: the option `checked` adds the `Result` by itself";
-        shape.ok_or_else(|| Error::new_spanned(written, message))
-    }
-
-    /// Whether it, or an item of it, passes the test.
-    pub fn has(&self, test: &dyn Fn(&Self) -> bool) -> bool {
-        match self {
-            Self::Tuple(items) => items.iter().any(|item| item.has(test)),
-            _ => test(self),
-        }
-    }
-
-    pub fn wanted(&self) -> Wanted {
-        match self {
-            Self::Float(_) => Wanted::Number,
-            Self::Int(_) => Wanted::Int,
-            Self::Bool => Wanted::Bool,
-            _ => Wanted::Natural,
-        }
-    }
-}
-
-impl std::fmt::Display for Shape {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Float(width) => f.write_str(width.name()),
-            Self::Int(name) => f.write_str(name),
-            Self::Bool => f.write_str("bool"),
-            Self::Literal => f.write_str("&'static str"),
-            Self::String => f.write_str("String"),
-            Self::Tuple(items) => {
-                let names: Vec<_> = items.iter().map(Self::to_string).collect();
-                write!(f, "({}{})", names.join(", "), if items.len() == 1 { "," } else { "" })
+            if !items.is_empty() {
+                items.parse::<Token![,]>()?.to_tokens(&mut tokens);
             }
         }
+        let mut group = Group::new(delimiter, tokens);
+        group.set_span(span);
+        Ok(group.into_token_stream())
     }
+
+    /// `{ x, y: height, .. }`
+    fn struct_pattern(&mut self, input: ParseStream) -> Result<Group> {
+        let fields;
+        braced!(fields in input);
+        let mut tokens = TokenStream::new();
+        while !fields.is_empty() {
+            if let Some(rest) = fields.parse::<Option<Token![..]>>()? {
+                rest.to_tokens(&mut tokens);
+                continue;
+            }
+            let field = fields.call(Ident::parse_any)?;
+            let pattern = match fields.parse::<Option<Token![:]>>()? {
+                Some(_) => self.pattern(&fields, &RustType::Unknown, false)?,
+                None => self.bind(&field, RustType::Unknown)?,
+            };
+            tokens.extend(quote!(#field: #pattern,));
+            if !fields.is_empty() {
+                fields.parse::<Token![,]>()?;
+            }
+        }
+        Ok(Group::new(Delimiter::Brace, tokens))
+    }
+}
+
+/// An entry of `capture(…)`: a name or a path, any fields of it, and perhaps a type.
+pub struct Capture {
+    /// As a formula spells it.
+    pub name: String,
+    /// Of its first word. The name is looked up there, which matters inside `macro_rules!`.
+    pub span: Span,
+    pub declared: Option<(RustType, Type)>,
+}
+
+impl Capture {
+    /// A reference to the place, for which rustc checks the declared type.
+    pub fn ascribed(&self, place: &TokenStream) -> TokenStream {
+        let Some((_, written)) = &self.declared else { return quote!(&#place) };
+        let mut written = written;
+        loop {
+            written = match written {
+                Type::Reference(reference) => &reference.elem,
+                Type::Group(group) => &group.elem,
+                _ => break,
+            };
+        }
+        let span = Span::call_site().located_at(self.span);
+        quote_spanned!(span=> ::core::convert::identity::<&#written>(&#place))
+    }
+}
+
+impl Parse for Capture {
+    fn parse(input: ParseStream) -> Result<Self> {
+        let expected = "expected a name, as in `capture(k, t0: i64, self.id: u64)`";
+        let first =
+            input.call(Ident::parse_any).map_err(|error| Error::new(error.span(), expected))?;
+        let (mut name, span) = (spelling(&first), first.span());
+        loop {
+            if input.parse::<Option<Token![::]>>()?.is_some() {
+                name += "::";
+            } else if input.parse::<Option<Token![.]>>()?.is_some() {
+                name += ".";
+            } else {
+                break;
+            }
+            // In `pair.0.1` rustc sees the number `0.1`.
+            if input.peek(LitInt) || input.peek(LitFloat) {
+                name += &input.parse::<TokenTree>()?.to_string();
+            } else {
+                name += &spelling(&input.call(Ident::parse_any)?);
+            }
+        }
+        let declared = match input.parse::<Option<Token![:]>>()? {
+            Some(_) => {
+                let written: Type = input.parse()?;
+                Some((input_type(&written)?.referent().0.clone(), written))
+            }
+            None => None,
+        };
+        Ok(Self { name, span, declared })
+    }
+}
+
+fn read_type(written: &Type) -> Option<RustType> {
+    RustType::parse(&written.to_token_stream().to_string())
+}
+
+fn input_type(written: &Type) -> Result<RustType> {
+    let message = "a formula cannot take this type\n  help: write a number type, `bool`, a string, \
+                   a struct, or a reference, slice, array, tuple or `Option` of those\n  \
+                   note: in `capture(…)` a function needs no type";
+    read_type(written).ok_or_else(|| Error::new_spanned(written, message))
+}
+
+pub fn result_type(written: &Type) -> Result<RustType> {
+    fn can_give(rust_type: &RustType) -> bool {
+        match rust_type {
+            RustType::Float(_) | RustType::Int(_) | RustType::Bool | RustType::String => true,
+            RustType::Reference(inner) => **inner == RustType::Str,
+            RustType::Option(inner) | RustType::List(inner) | RustType::Array(inner, _) => {
+                can_give(inner)
+            }
+            RustType::Tuple(items) => items.iter().all(|item| can_give(item)),
+            _ => false,
+        }
+    }
+    let message = "a formula cannot give this type\n  help: write a number type, `bool`, `String`, \
+                   `&str`, or a tuple, array, `Vec` or `Option` of those\n  \
+                   note: the option `checked` adds the `Result` by itself";
+    read_type(written).filter(can_give).ok_or_else(|| Error::new_spanned(written, message))
 }

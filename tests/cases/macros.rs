@@ -6,21 +6,27 @@
 
 #[allow(dead_code, reason = "the other legs use the rest")]
 mod case;
+#[allow(dead_code, reason = "no rule reads some fields")]
+mod order;
 mod runner;
 
 use std::collections::BTreeMap;
 
 use case::Case;
-use expr::{Error, Fault, Type, Value, expr};
+use expr::{Error, Fault, Type, Value, eval, expr};
+use order::Order;
 use runner::{Verdict, run};
 
 /// The call for a case, or why the macros cannot type it.
 type Expansion = Result<fn(&Case) -> Outcome, &'static str>;
 type Outcome = Result<Value, Fault>;
+type RuleCalls = &'static [fn(&Order) -> Outcome];
 type LongFormula = (&'static str, &'static str, fn(f64, i64) -> f64);
 
 #[allow(unused_variables, clippy::unnecessary_wraps, reason = "every call has one signature")]
 static CASES: &[(&str, Expansion)] = include!(concat!(env!("OUT_DIR"), "/cases.rs"));
+#[allow(unused_variables, reason = "every call has all the fields in scope")]
+static RULES: &[(&str, bool, RuleCalls)] = include!(concat!(env!("OUT_DIR"), "/rules.rs"));
 static LONG_FORMULAS: &[LongFormula] = include!(concat!(env!("OUT_DIR"), "/long.rs"));
 
 /// The arguments of the calls. They come from the data files, so that nothing can fold them.
@@ -62,6 +68,8 @@ fn is_same(got: &Value, wanted: &Value, may_widen: bool) -> bool {
         (Value::Float(a), Value::Int(_) | Value::Bool(_)) => {
             may_widen && wanted.coerce_to_float() == Some(*a)
         }
+        // Where no data shows a type, as in an empty sum, a macro takes the declared one.
+        (Value::Int(a), Value::Float(b)) => may_widen && *a as f64 == *b,
         (Value::List(a), Value::List(b)) => {
             a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| is_same(a, b, may_widen))
         }
@@ -102,4 +110,35 @@ fn long_formulas_compile_and_agree() {
             );
         }
     }
+}
+
+/// Each rule runs on every order. A field with no type is a float, so numbers agree as numbers.
+#[test]
+fn rules_over_a_struct_agree() {
+    let orders: Vec<Order> = serde_json::from_str(include_str!("data/orders.json")).unwrap();
+    let cases: BTreeMap<_, _> =
+        case::load_all().into_iter().map(|case| (case.place.clone(), case)).collect();
+    let mut untyped = Vec::new();
+    for &(place, is_inferred, calls) in RULES {
+        let (formula, expression) = (&cases[place].formula, cases[place].parse().unwrap());
+        if !is_inferred {
+            untyped.push(format!("{place}: {formula}"));
+        }
+        for (order, call) in
+            orders.iter().flat_map(|order| calls.iter().map(move |call| (order, call)))
+        {
+            let (got, wanted) = (call(order).map_err(Error::from), expression.eval(order));
+            let agrees = match (&got, &wanted) {
+                (Ok(got), Ok(wanted)) => is_same(got, wanted, true),
+                _ => got == wanted,
+            };
+            assert!(agrees, "{place}: {formula} gives {got:?}, not {wanted:?}, for {}", order.id);
+        }
+    }
+    println!(
+        "a macro cannot infer the types of {} of {} rules: {untyped:#?}",
+        untyped.len(),
+        RULES.len()
+    );
+    assert!(untyped.len() < RULES.len() / 10);
 }

@@ -38,15 +38,21 @@ fn expand_definitions(tree: &mut Tree) -> Result<(), Error> {
         let Some(definition) = definition_called(tree, node.kind) else { continue };
         // A derivative in the body may have left more in its tables than it has nodes.
         size += definition.tree.nodes.len().max(Import::size(&definition.tree))
-            + 2 * definition.parameters.len();
+            + 2 * definition.parameters.len()
+            + 2 * definition
+                .tree
+                .nodes
+                .iter()
+                .flat_map(|node| keys(&definition, node.kind))
+                .count();
         if size > tree.limits.get(Limit::Nodes) {
             return Err(Error::limit(Limit::Nodes, &tree.limits).at(node.span));
         }
         for (position, child) in written.children_backwards(at) {
-            let op = definition.parameters[position].rust_type.conversion();
+            let op = definition.parameters[position].conversion();
             let is_float = tree.dialect.rules().numbers == Numbers::FloatsOnly
                 || matches!(written[child].kind, Kind::Float(_) | Kind::Whole(_));
-            conversions[child] = (op != Op::Float || !is_float).then_some(op);
+            conversions[child] = op.filter(|&op| op != Op::Float || !is_float);
         }
     }
 
@@ -99,6 +105,11 @@ fn push_body(tree: &mut Tree, definition: &Definition, call: Span) {
             other => import.kind(other),
         };
         push_like(&mut tree.nodes, kind, call, node);
+        for key in keys(definition, node.kind) {
+            let key = tree.add_literal(key.into());
+            tree.nodes.push(key, call);
+            push_like(&mut tree.nodes, Kind::operator(Op::Field, 2), call, node);
+        }
     }
     for parameter in (first_parameter..first_local).rev() {
         tree.nodes.push(Kind::Let(parameter), call);
@@ -107,6 +118,14 @@ fn push_body(tree: &mut Tree, definition: &Definition, call: Span) {
     if tree.nodes[tree.nodes.root()].is_whole {
         tree.nodes.push(Kind::operator(Op::Float, 1), call);
     }
+}
+
+/// The fields that a node of a definition reads of a parameter: `b` and `c` in `a.b.c`.
+fn keys(definition: &Definition, kind: Kind) -> impl Iterator<Item = &str> {
+    let Kind::Variable { name, .. } = kind else { return "".split('.').skip(1) };
+    let Some(parameter) = definition.bindings[name as usize] else { return "".split('.').skip(1) };
+    let own_words = definition.parameters[parameter as usize].name.split('.').count();
+    definition.tree.name(name).split('.').skip(own_words)
 }
 
 /// A constant inside a definition, which the caller's variables cannot replace.

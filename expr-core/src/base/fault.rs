@@ -33,11 +33,14 @@ pub enum FaultKind {
     EmptySeparator,
     /// A pattern that came as data is no regular expression.
     InvalidPattern,
+    /// A macro met `None` where it needs a value.
+    Null,
 }
 
-impl fmt::Display for FaultKind {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
+impl FaultKind {
+    /// The message in three parts, which a `const fn` can join.
+    const fn words(self) -> [&'static str; 3] {
+        let whole = match self {
             Self::Overflow => "integer overflow",
             Self::DivisionByZero => "division by zero",
             Self::NotWhole => "a whole number is needed",
@@ -49,8 +52,16 @@ impl fmt::Display for FaultKind {
             Self::NotANumber => "the text is not a number",
             Self::EmptySeparator => "the separator is empty",
             Self::InvalidPattern => "the pattern is not a valid regular expression",
-            Self::LimitExceeded(limit) => return write!(f, "the limit `{limit}` is exceeded"),
-        })
+            Self::Null => "a value is null",
+            Self::LimitExceeded(limit) => return ["the limit `", limit.name(), "` is exceeded"],
+        };
+        [whole, "", ""]
+    }
+}
+
+impl fmt::Display for FaultKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.words().iter().try_for_each(|part| f.write_str(part))
     }
 }
 
@@ -85,6 +96,30 @@ impl Fault {
     pub const fn text(&self) -> &'static str {
         self.formula
     }
+
+    /// Panics with what `Display` shows, in a `const` too.
+    #[doc(hidden)]
+    #[track_caller]
+    pub const fn panic(self) -> ! {
+        let ([first, second, third], position) =
+            (self.kind.words(), Position::of(self.formula, self.start as usize));
+        let mut message = Message { bytes: [0; _], length: 0 };
+        message.push(first.as_bytes());
+        message.push(second.as_bytes());
+        message.push(third.as_bytes());
+        message.push(b" at ");
+        if !position.is_only_line {
+            message.push(b"line ");
+            message.push_number(position.line);
+            message.push(b", ");
+        }
+        message.push(b"column ");
+        message.push_number(position.column);
+        match str::from_utf8(message.bytes.split_at(message.length).0) {
+            Ok(text) => panic!("{}", text),
+            Err(_) => unreachable!(),
+        }
+    }
 }
 
 impl fmt::Display for Fault {
@@ -104,15 +139,45 @@ pub(crate) struct Position {
 }
 
 impl Position {
-    pub fn of(text: &str, offset: usize) -> Self {
-        let before = text.get(..offset).unwrap_or(text);
-        let line_start = before.rfind(['\n', '\r']).map_or(0, |at| at + 1);
-        let breaks = before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
-        Self {
-            line: breaks + 1,
-            column: before[line_start..].trim_start_matches('\u{feff}').chars().count() + 1,
-            is_only_line: breaks == 0 && !text.trim_end().contains(['\n', '\r']),
+    pub const fn of(text: &str, offset: usize) -> Self {
+        let (bytes, written) = (text.as_bytes(), text.trim_ascii_end().len());
+        let (mut position, mut at) = (Self { line: 1, column: 1, is_only_line: true }, 0);
+        while at < bytes.len() {
+            let is_break = matches!(bytes[at], b'\n' | b'\r');
+            position.is_only_line &= !is_break || (at >= written && at >= offset);
+            match bytes.split_at(at).1 {
+                _ if at >= offset => {}
+                [b'\n', ..] if at > 0 && bytes[at - 1] == b'\r' => {}
+                _ if is_break => (position.line, position.column) = (position.line + 1, 1),
+                // A byte-order mark, and the later bytes of a character.
+                [0xEF, 0xBB, 0xBF, ..] if position.column == 1 => {}
+                [0x80..=0xBF, ..] => {}
+                _ => position.column += 1,
+            }
+            at += 1;
         }
+        position
+    }
+}
+
+/// Text that is put together without `fmt`, which is not `const`.
+struct Message {
+    bytes: [u8; 128],
+    length: usize,
+}
+
+impl Message {
+    const fn push(&mut self, text: &[u8]) {
+        let free = self.bytes.split_at_mut(self.length).1;
+        free.split_at_mut(text.len()).0.copy_from_slice(text);
+        self.length += text.len();
+    }
+
+    const fn push_number(&mut self, number: usize) {
+        if number >= 10 {
+            self.push_number(number / 10);
+        }
+        self.push(&[b'0' + (number % 10) as u8]);
     }
 }
 

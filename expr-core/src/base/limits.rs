@@ -25,14 +25,20 @@ pub enum Limit {
 /// The name of the setter in [`Limits`].
 impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
+        f.write_str(self.name())
+    }
+}
+
+impl Limit {
+    pub(crate) const fn name(self) -> &'static str {
+        match self {
             Self::SourceBytes => "source_bytes",
             Self::Nesting => "nesting",
             Self::Nodes => "nodes",
             Self::BuiltBytes => "built_bytes",
             Self::ScannedBytes => "scanned_bytes",
             Self::Steps => "steps",
-        })
+        }
     }
 }
 

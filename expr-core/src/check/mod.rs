@@ -290,7 +290,9 @@ impl Checker<'_> {
             item = [list.item()];
             arguments = &item;
         }
-        for (position, child) in self.tree.nodes.children_backwards(at) {
+        // The first argument of a macro's method is any Rust value.
+        let count = arguments.len() - usize::from(self.tree.callee_name(callee).starts_with('.'));
+        for (position, child) in self.tree.nodes.children_backwards(at).take(count) {
             if let Err(mismatch) = arguments[position]
                 .require(|value_type| signature.check(position, value_type, self.rules))
             {

@@ -107,7 +107,7 @@ impl<'a> Loader<'a> {
         let parameters = outline.parameters.clone().unwrap_or_default();
         let (names, types): (Vec<_>, Vec<_>) = parameters
             .iter()
-            .map(|parameter| (parameter.name.as_str(), parameter.rust_type.input()))
+            .map(|parameter| (parameter.name.as_str(), parameter.input()))
             .unzip();
         let mut declared = NameMap::default();
         for (name, &input) in names.iter().zip(&types) {
@@ -140,7 +140,8 @@ impl<'a> Loader<'a> {
             };
         let in_file = |error: Error| error.moved(outline.body_start, Arc::clone(&self.file.text));
         let warnings = warnings.into_iter().map(|warning| warning.changed(in_file)).collect();
-        let bindings = (0..tree.names.len() as u32).map(|name| inputs.index_of(name)).collect();
+        let binding = |name| inputs.index_of(name).or(inputs.prefix_of(name).map(|start| start.0));
+        let bindings = (0..tree.names.len() as u32).map(binding).collect();
         tree.forget_definitions();
         Ok(Definition {
             name: name.into(),

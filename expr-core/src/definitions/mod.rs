@@ -10,7 +10,7 @@ mod outline;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-pub use crate::tree::{Definition, Parameter, ParameterType};
+pub use crate::tree::{Definition, Parameter};
 pub use decode::decode;
 #[cfg(feature = "std")]
 pub use decode::read_file;

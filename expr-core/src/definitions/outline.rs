@@ -4,12 +4,12 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::{Parameter, ParameterType};
+use super::Parameter;
 use crate::dialect::Symbol;
 use crate::maps::NameSet;
 use crate::span::Span;
 use crate::syntax::{Lexer, Token, TokenKind, unexpected};
-use crate::tree::Grammar;
+use crate::tree::{Grammar, RustType};
 use crate::{Error, ErrorKind};
 
 pub struct File {
@@ -145,9 +145,12 @@ impl Reader<'_> {
         let mut parameters = Vec::new();
         while !self.eat(Symbol::CloseRound)? {
             let name = self.text[self.name()?.range()].into();
-            let rust_type =
-                if self.eat(Symbol::Colon)? { self.parameter_type()? } else { ParameterType::F64 };
-            parameters.push(Parameter { name, rust_type });
+            let (rust_type, written) = if self.eat(Symbol::Colon)? {
+                self.parameter_type()?
+            } else {
+                (RustType::F64, "f64".into())
+            };
+            parameters.push(Parameter { name, rust_type, written });
             if !(self.token.is(Symbol::CloseRound)
                 || self.eat(Symbol::Comma)?
                 || self.eat(Symbol::Semicolon)?)
@@ -158,20 +161,34 @@ impl Reader<'_> {
         Ok(parameters)
     }
 
-    fn parameter_type(&mut self) -> Result<ParameterType, Error> {
-        let first = self.token;
-        let mut spelling = String::new();
-        while matches!(
-            self.token.kind,
-            TokenKind::Name
-                | TokenKind::Symbol(Symbol::Amp | Symbol::OpenSquare | Symbol::CloseSquare)
-        ) {
-            spelling += &self.text[self.advance()?.span.range()];
+    /// Up to the `,`, `;` or `)` that is in no bracket. It is read as Rust, whose tokens differ.
+    fn parameter_type(&mut self) -> Result<(RustType, String), Error> {
+        let (first, mut depth, mut written) = (self.token, 0_usize, String::new());
+        loop {
+            let text = &self.text[self.token.span.range()];
+            let is_type = |c: char| c.is_alphanumeric() || "_&:<>[](),;".contains(c);
+            if text.is_empty() || !text.chars().all(is_type) || (depth == 0 && ",;)".contains(text))
+            {
+                break;
+            }
+            depth += text.matches(['(', '[', '<']).count();
+            depth = depth.saturating_sub(text.matches([')', ']', '>']).count());
+            let ends_in_word = written.ends_with(char::is_alphanumeric);
+            written +=
+                if ends_in_word && text.starts_with(char::is_alphanumeric) { " " } else { "" };
+            written += text;
+            self.advance()?;
         }
-        ParameterType::named(&spelling).ok_or_else(|| {
+        // A struct's name starts with a capital, so `float` is a mistake.
+        let is_misspelt = |rust_type: &RustType| {
+            rust_type.has(&|part| *part == RustType::Unknown)
+                && !written.contains(char::is_uppercase)
+        };
+        let rust_type = RustType::parse(&written).filter(|rust_type| !is_misspelt(rust_type));
+        rust_type.map(|rust_type| (rust_type, written)).ok_or_else(|| {
             let span = Span { end: first.span.end.max(self.previous_end as u32), ..first.span };
             unexpected(self.text, Token { span, ..first }, "a type")
-                .with_hint("the types are `f64`, `f32`, `i8` to `i64`, `isize`, `u8` to `u32`, `bool`, `&str` and `&[f64]`")
+                .with_hint("write a Rust type, such as `f64`, `i64`, `bool`, `&str`, `&[f64]`, `Option<f64>` or a struct")
         })
     }
 

@@ -5,6 +5,7 @@
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use super::blocks::Block;
 use super::{Action, Instruction, Operand, Output, Program, Repr};
 use crate::host::Host;
 use crate::math::Expansion;
@@ -23,28 +24,17 @@ pub enum Folding {
     F32,
 }
 
-/// A conditional that has begun.
-#[derive(Clone, Copy, Debug)]
-pub struct Branch {
-    pub condition: Operand,
-    if_at: u32,
-    else_at: u32,
-    /// Whether it turned out to hold no instructions, so that its values are selected.
-    is_empty: bool,
-}
-
 #[derive(Debug)]
 pub struct Builder {
-    program: Program,
+    pub(super) program: Program,
     pub folding: Folding,
     /// What new instructions point at.
     pub span: Span,
     /// Instructions by hash, each as its index plus one. A collision only loses a sharing.
-    shared: Vec<u32>,
-    /// For each open conditional, where its current branch starts.
-    branch_starts: Vec<u32>,
-    /// The slots of `shared` filled inside open branches, to be cleared when they close.
-    filled_in_branches: Vec<u32>,
+    pub(super) shared: Vec<u32>,
+    pub(super) blocks: Vec<Block>,
+    /// The slots of `shared` filled inside open blocks, to be cleared when they close.
+    pub(super) filled_in_blocks: Vec<u32>,
 }
 
 impl Repr {
@@ -78,8 +68,8 @@ impl Builder {
             folding,
             span: Span::default(),
             shared,
-            branch_starts: Vec::new(),
-            filled_in_branches: Vec::new(),
+            blocks: Vec::new(),
+            filled_in_blocks: Vec::new(),
         }
     }
 
@@ -87,7 +77,14 @@ impl Builder {
     pub fn finish(mut self, output: Output) -> Program {
         self.program.output = output;
         self.program.prune();
+        // Only the caller knows how many floats it will pass.
+        debug_assert_eq!(self.program.verify(usize::MAX), Ok(()));
         self.program
+    }
+
+    /// What has been added so far.
+    pub fn program(&self) -> &Program {
+        &self.program
     }
 
     pub fn instruction_count(&self) -> usize {
@@ -230,9 +227,10 @@ impl Builder {
 
     /// The bool that the instruction turns into 1 or 0.
     fn widened_bool(&self, index: u32) -> Option<Operand> {
-        let instruction = &self.program.instructions[index as usize];
-        let operand = *self.program.operands(instruction).first()?;
-        (instruction.action == Action::Widen && self.repr(operand) == Repr::Bool).then_some(operand)
+        match self.program.definition(Operand::Value(index))? {
+            (Action::Widen, &[flag]) if self.repr(flag) == Repr::Bool => Some(flag),
+            _ => None,
+        }
     }
 
     /// Any number or bool as a float.
@@ -254,6 +252,11 @@ impl Builder {
         }
     }
 
+    /// Both are computed already.
+    pub fn and(&mut self, a: Operand, b: Operand) -> Operand {
+        self.select(a, b, Operand::Bool(false))
+    }
+
     pub fn select(&mut self, condition: Operand, a: Operand, b: Operand) -> Operand {
         match (condition, a, b) {
             (Operand::Bool(holds), ..) => {
@@ -264,7 +267,7 @@ impl Builder {
                 }
             }
             (_, Operand::Bool(true), Operand::Bool(false)) => condition,
-            _ if key(a) == key(b) => a,
+            _ if a.is_same(b) => a,
             _ => self.share(Action::Select, self.common_repr(&[a, b]), &[condition, a, b]),
         }
     }
@@ -274,7 +277,7 @@ impl Builder {
         self.share(Action::Pick, self.common_repr(&operands[1..]), operands)
     }
 
-    fn common_repr(&self, operands: &[Operand]) -> Repr {
+    pub fn common_repr(&self, operands: &[Operand]) -> Repr {
         let mut reprs = operands.iter().map(|&operand| self.repr(operand));
         reprs
             .clone()
@@ -315,57 +318,13 @@ impl Builder {
         }
     }
 
-    pub fn begin_if(&mut self, condition: Operand) -> Branch {
-        let if_at = self.program.instructions.len() as u32;
-        self.push(Action::If { else_at: 0, end_at: 0 }, Repr::Unit, &[condition]);
-        self.branch_starts.push(self.filled_in_branches.len() as u32);
-        Branch { condition, if_at, else_at: 0, is_empty: false }
-    }
-
-    pub fn begin_else(&mut self, branch: &mut Branch) {
-        self.forget_branch();
-        branch.else_at = self.program.instructions.len() as u32;
-        self.push(Action::Else, Repr::Unit, &[]);
-    }
-
-    /// Every [`merge`](Self::merge) for the branch must follow before anything else is added.
-    pub fn end_if(&mut self, branch: &mut Branch) {
-        self.forget_branch();
-        self.branch_starts.pop();
-        branch.is_empty = self.program.instructions.len() as u32 == branch.if_at + 2;
-        if branch.is_empty {
-            self.program.instructions.truncate(branch.if_at as usize);
-        } else {
-            let end_at = self.program.instructions.len() as u32;
-            self.program.instructions[branch.if_at as usize].action =
-                Action::If { else_at: branch.else_at, end_at };
-            self.push(Action::End, Repr::Unit, &[]);
-        }
-    }
-
-    /// The value of whichever side of the branch ran. Both are held alike.
-    pub fn merge(&mut self, branch: &Branch, a: Operand, b: Operand) -> Operand {
-        if branch.is_empty || key(a) == key(b) {
-            return self.select(branch.condition, a, b);
-        }
-        self.push(Action::Phi, self.common_repr(&[a, b]), &[a, b])
-    }
-
-    /// What a branch computed cannot be shared outside it.
-    fn forget_branch(&mut self) {
-        let start = self.branch_starts.last().map_or(0, |&start| start as usize);
-        for slot in self.filled_in_branches.drain(start..) {
-            self.shared[slot as usize] = 0;
-        }
-    }
-
     /// Adds an instruction, unless the same one has already run on every path to here.
     #[inline]
     pub fn share(&mut self, action: Action, repr: Repr, operands: &[Operand]) -> Operand {
         const PROBES: usize = 8;
         let seed = if let Action::Kernel(op, _) = action { op as u64 } else { 0 };
         let hash = operands.iter().fold(seed, |hash, &operand| {
-            let (tag, bits) = key(operand);
+            let (tag, bits) = operand.key();
             (hash.rotate_left(23) ^ bits ^ u64::from(tag) << 29).wrapping_mul(0x9E37_79B9_7F4A_7C15)
         });
         let home = (hash >> (64 - self.shared.len().trailing_zeros())) as usize;
@@ -373,14 +332,16 @@ impl Builder {
         for slot in (home..home + PROBES).map(|slot| slot & mask) {
             let Some(index) = self.shared[slot].checked_sub(1) else {
                 self.shared[slot] = self.program.instructions.len() as u32 + 1;
-                if !self.branch_starts.is_empty() {
-                    self.filled_in_branches.push(slot as u32);
+                if !self.blocks.is_empty() {
+                    self.filled_in_blocks.push(slot as u32);
                 }
                 break;
             };
             let known = &self.program.instructions[index as usize];
-            let known_operands = self.program.operands(known).iter().copied().map(key);
-            if known.action == action && known_operands.eq(operands.iter().copied().map(key)) {
+            let known_operands = self.program.operands(known).iter().copied().map(Operand::key);
+            if known.action == action
+                && known_operands.eq(operands.iter().copied().map(Operand::key))
+            {
                 return Operand::Value(index);
             }
         }
@@ -411,17 +372,4 @@ fn constant_words(operands: &[Operand]) -> Option<[Word; 3]> {
         *word = operand.word()?;
     }
     Some(words)
-}
-
-/// Equal keys are the same operand. Comparing floats would confuse the two zeros.
-#[inline]
-fn key(operand: Operand) -> (u8, u64) {
-    match operand {
-        Operand::Float(x) => (0, x.to_bits()),
-        Operand::Int(n) => (1, n as u64),
-        Operand::Bool(flag) => (2, flag.into()),
-        Operand::Text(index) => (3, index.into()),
-        Operand::Input(index) => (4, index.into()),
-        Operand::Value(index) => (5, index.into()),
-    }
 }

@@ -4,16 +4,20 @@
 //! `If … Else … End`, followed at once by its `Phi`s. A value made inside a branch is used only
 //! in that branch and by those `Phi`s. The optimiser has already run: see `builder`.
 
+mod blocks;
 mod builder;
 mod prune;
+mod rust;
+mod verify;
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-pub use builder::{Branch, Builder, Folding};
+pub use blocks::{Branch, Trial};
+pub use builder::{Builder, Folding};
+pub use rust::{Reading, RustOp, Source};
 
 use crate::host::Host;
-use crate::math::TextStyle;
 use crate::ops::{Domain, Kernel, Op, Word, int_to_word};
 use crate::span::Span;
 
@@ -25,12 +29,27 @@ pub enum Repr {
     Float,
     Int,
     Bool,
-    /// A string that is a literal or an input.
+    /// A `&str` that outlives the formula: a literal, or the application's.
     Str,
     /// A string that was built.
     String,
-    /// An input that is a slice of floats.
+    /// A slice of the application's values.
     Slice,
+    /// A reference to one of the application's values, whose type only rustc knows.
+    Reference,
+    /// A `Reference` in an `Option`, which unlike a bare one has a default.
+    Handle,
+    /// Any other Rust value that is `Copy`.
+    Copied,
+    /// Any other Rust value.
+    Owned,
+}
+
+impl Repr {
+    #[inline]
+    pub fn is_number(self) -> bool {
+        matches!(self, Self::Float | Self::Int | Self::Bool)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,9 +63,40 @@ pub enum Operand {
     Input(u32),
     /// The value of the instruction at this index.
     Value(u32),
+    /// The default of its Rust type, in place of a value that is never read. It is no number.
+    Absent(Repr),
 }
 
 impl Operand {
+    /// What stands for a value that is never read.
+    pub fn blank(repr: Repr) -> Self {
+        match repr {
+            Repr::Float => Self::Float(0.0),
+            Repr::Int => Self::Int(0),
+            Repr::Bool => Self::Bool(false),
+            _ => Self::Absent(repr),
+        }
+    }
+
+    /// Unlike `==`, it tells the two zeros apart.
+    #[inline]
+    fn is_same(self, other: Self) -> bool {
+        self.key() == other.key()
+    }
+
+    #[inline]
+    fn key(self) -> (u8, u64) {
+        match self {
+            Self::Float(x) => (0, x.to_bits()),
+            Self::Int(n) => (1, n as u64),
+            Self::Bool(flag) => (2, flag.into()),
+            Self::Text(index) => (3, index.into()),
+            Self::Input(index) => (4, index.into()),
+            Self::Value(index) => (5, index.into()),
+            Self::Absent(repr) => (6, repr as u64),
+        }
+    }
+
     /// The word of a constant number or bool.
     #[inline]
     pub fn word(self) -> Option<Word> {
@@ -78,11 +128,8 @@ pub enum Action {
     },
     /// Calls [`Program::hosts`] at this index, with operands of its parameters' types.
     Host(u32),
-    /// Calls the function of the surrounding scope named by [`Program::texts`] at this index,
-    /// from floats to a float. Only the macros have these.
-    Captured(u32),
-    /// An operation on strings or slices. Only the macros run these.
-    Helper(Helper),
+    /// Only the macros run these.
+    Rust(RustOp),
     /// `[condition]`. The fields are the indices of the matching `Else` and `End`.
     If {
         else_at: u32,
@@ -93,26 +140,6 @@ pub enum Action {
     /// `[if_true, if_false]`: the one from the branch that ran. Of a `String`, either may be a
     /// `Str`, as in `Select` and `Pick`.
     Phi,
-}
-
-/// A call to a function of `math` that takes or gives a string or a slice.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Helper {
-    /// Calls the function as its signature says.
-    Text(crate::ops::Helper),
-    /// `name(operands…)`, which cannot fault.
-    Plain(&'static str),
-    /// `name(operands…)?`
-    Checked(&'static str),
-    /// `concat(&mut budget, &[operands…])?`
-    Concat,
-    /// `float_text(style, operand)`
-    FloatText(TextStyle),
-    /// `slice_join(&mut budget, style, operands…)?`
-    SliceJoin(TextStyle),
-    /// `fold(slice.iter().copied(), step, start, empty, strict)?`, with the float kernels of the
-    /// two operations.
-    SliceFold { step: Op, start: Op, empty: Option<f64>, strict: bool },
 }
 
 #[derive(Clone, Debug)]
@@ -141,19 +168,19 @@ impl Instruction {
     pub fn can_fault(&self) -> bool {
         match self.action {
             Action::Kernel(..) => self.kernel().is_some_and(|kernel| kernel.function.can_fault()),
-            Action::Helper(Helper::Text(helper)) => helper.function.can_fault(),
-            Action::Helper(helper) => !matches!(helper, Helper::Plain(_) | Helper::FloatText(_)),
+            Action::Rust(op) => op.can_fault(),
             Action::CheckFinite { .. } | Action::Host(_) => true,
             _ => false,
         }
     }
 
-    /// Whether it must run exactly where it stands: it can fault, calls out, or is random.
+    /// Whether it must run exactly where it stands: it can fault, calls out, is random, or is part
+    /// of a loop.
     #[inline]
     pub fn has_effect(&self) -> bool {
         match self.action {
             Action::Kernel(op, _) if !op.row().is_pure => true,
-            Action::Captured(_) => true,
+            Action::Rust(op) if op.is_statement() => true,
             _ => self.can_fault(),
         }
     }
@@ -193,7 +220,15 @@ impl Program {
             Operand::Text(_) => Repr::Str,
             Operand::Input(index) => *self.inputs.get(index as usize).unwrap_or(&Repr::Float),
             Operand::Value(index) => self.instructions[index as usize].repr,
+            Operand::Absent(repr) => repr,
         }
+    }
+
+    /// The action and the operands of the instruction that gives a value.
+    pub fn definition(&self, operand: Operand) -> Option<(Action, &[Operand])> {
+        let Operand::Value(index) = operand else { return None };
+        let instruction = &self.instructions[index as usize];
+        Some((instruction.action, self.operands(instruction)))
     }
 
     /// The `Phi`s that follow the `End` at this index, with their own indices.
@@ -205,8 +240,8 @@ impl Program {
     /// Whether it handles only floats, ints and bools, as the engines of `Formula` require.
     pub fn is_numeric(&self) -> bool {
         self.instructions.iter().all(|instruction| {
-            !matches!(instruction.action, Action::Helper(_) | Action::Captured(_))
-                && !matches!(instruction.repr, Repr::Str | Repr::String | Repr::Slice)
+            !matches!(instruction.action, Action::Rust(_))
+                && (instruction.repr.is_number() || instruction.repr == Repr::Unit)
         })
     }
 }

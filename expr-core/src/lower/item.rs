@@ -1,18 +1,22 @@
-//! What stands for a value during lowering. Lists exist only here: the IR has just their items.
+//! What stands for a value during lowering. Lists, records and null exist only here: the IR has
+//! just the operands at their leaves.
 
 use alloc::rc::Rc;
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use super::streams::Stage;
 use super::{Lowered, Lowering, Wanted};
 use crate::dialect::{Numbers, Truth};
 use crate::ir::{Operand, Output, Repr};
+use crate::tree::RustType;
 use crate::types::Types;
 use crate::{Limit, Type, Value};
 
 /// Lists are walked by recursion here, so deeper ones are left to the interpreter.
 const DEEPEST: usize = 16;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Item {
     Empty,
     Scalar(Operand),
@@ -21,10 +25,87 @@ pub enum Item {
         float: Operand,
         may_be_int: bool,
     },
+    /// A list whose items are known one by one, as those of a written one are.
     List(Rc<List>),
+    /// A value or null. Where it is null the value's leaves mean nothing.
+    Optional {
+        present: Operand,
+        value: Rc<Item>,
+    },
+    /// A record or a stream, and its parts.
+    Compound(Rc<Form>, Rc<List>),
 }
 
-#[derive(Debug)]
+/// What the parts of a compound item are.
+#[derive(Debug, PartialEq)]
+pub enum Form {
+    /// The values of these keys, which are sorted.
+    Record(Vec<Arc<str>>),
+    /// The same for a Rust struct, which may have more.
+    Struct(Vec<Arc<str>>),
+    /// `[list, locals…]`
+    Stage(Stage),
+    /// `[from, to]`
+    Range,
+    /// `[string, separator]`
+    Split,
+    /// `[slice]`. Two of one `origin` have the same Rust type.
+    Slice { item: Arc<RustType>, length: Option<usize>, origin: usize },
+    /// `[vec]` of tuples, which from `first_column` on have the leaves of an item like this blank.
+    Built { item: Item, first_column: u32 },
+    /// `[condition, list, list]`
+    Either,
+}
+
+impl Form {
+    pub fn keys(&self) -> Option<&[Arc<str>]> {
+        if let Self::Record(keys) | Self::Struct(keys) = self { Some(keys) } else { None }
+    }
+}
+
+impl Item {
+    pub fn form(&self) -> Option<(&Form, &[Self])> {
+        if let Self::Compound(form, parts) = self { Some((form, &parts.items)) } else { None }
+    }
+
+    /// Whether it is optional, a record or a stream.
+    pub fn is_data(&self) -> bool {
+        matches!(self, Self::Optional { .. } | Self::Compound(..))
+    }
+
+    /// A part of a list or a compound. Any other item is its own only part.
+    pub fn part(&self, index: usize) -> &Self {
+        if let Self::List(parts) | Self::Compound(_, parts) = self {
+            &parts.items[index]
+        } else {
+            self
+        }
+    }
+
+    /// A [part](Self::part) that is known to be one operand.
+    pub fn leaf(&self, index: usize) -> Operand {
+        match self.part(index) {
+            Self::Scalar(leaf) | Self::Mixed { float: leaf, .. } => *leaf,
+            other => unreachable!("{other:?} is no leaf"),
+        }
+    }
+
+    /// The field of a record.
+    pub fn get(&self, key: &str) -> Option<&Self> {
+        let (form, values) = self.form()?;
+        values.get(form.keys()?.binary_search_by(|own| (**own).cmp(key)).ok()?)
+    }
+
+    /// Whether it is not null, and its value then.
+    pub fn split_optional(&self) -> (Operand, &Self) {
+        match self {
+            Self::Optional { present, value } => (*present, value),
+            _ => (Operand::Bool(!matches!(self, Self::Empty)), self),
+        }
+    }
+}
+
+#[derive(Debug, PartialEq)]
 pub struct List {
     items: Vec<Item>,
     /// The items at every depth, as if none were shared.
@@ -42,20 +123,21 @@ impl List {
     }
 }
 
-impl Lowering<'_> {
+impl<const RUST: bool> Lowering<'_, RUST> {
+    /// The type, where it is not null.
     #[inline]
     pub(super) fn type_of(&self, item: &Item) -> Type {
-        match item {
-            Item::Empty => Type::Empty,
+        match item.split_optional().1 {
+            Item::Empty | Item::Optional { .. } => Type::Empty,
             Item::Mixed { .. } => Type::Float,
-            Item::List(_) => Type::List,
+            Item::Compound(form, _) if form.keys().is_some() => Type::Record,
+            Item::List(_) | Item::Compound(..) => Type::List,
             Item::Scalar(operand) => match self.builder.repr(*operand) {
                 Repr::Float => Type::Float,
                 Repr::Int => Type::Int,
                 Repr::Bool => Type::Bool,
                 Repr::Str | Repr::String => Type::String,
-                Repr::Slice => Type::List,
-                Repr::Unit => Type::Empty,
+                _ => Type::Any,
             },
         }
     }
@@ -87,9 +169,18 @@ impl Lowering<'_> {
     }
 
     pub(super) fn list(&mut self, items: Vec<Item>) -> Lowered<Item> {
-        let inner = items
-            .iter()
-            .filter_map(|item| if let Item::List(list) = item { Some(list) } else { None });
+        self.parts(items).map(Item::List)
+    }
+
+    pub(super) fn compound(&mut self, form: Form, parts: Vec<Item>) -> Lowered<Item> {
+        Ok(Item::Compound(Rc::new(form), self.parts(parts)?))
+    }
+
+    pub(super) fn parts(&mut self, items: Vec<Item>) -> Lowered<Rc<List>> {
+        let inner = items.iter().filter_map(|item| match item.split_optional().1 {
+            Item::List(list) | Item::Compound(_, list) => Some(list),
+            _ => None,
+        });
         let weight = items.len() + inner.clone().map(|list| list.weight).sum::<usize>();
         let depth = 1 + inner.map(|list| list.depth).max().unwrap_or(0);
         if depth > DEEPEST.min(self.evaluation.nesting)
@@ -97,16 +188,20 @@ impl Lowering<'_> {
         {
             return Err(self.dynamic("this list is too large or too deep to compile"));
         }
-        Ok(Item::List(Rc::new(List { items, weight, depth })))
+        Ok(Rc::new(List { items, weight, depth }))
     }
 
     /// The items of a list, charged as work.
     pub(super) fn visit<'l>(&mut self, list: &'l List) -> Lowered<&'l [Item]> {
-        self.list_work += list.len() + 1;
+        self.charge_list_work(list.len() + 1).map(|()| &list.items[..])
+    }
+
+    pub(super) fn charge_list_work(&mut self, items: usize) -> Lowered<()> {
+        self.list_work += items;
         if self.list_work > self.tree.limits.get(Limit::Nodes) {
             return Err(self.dynamic("the lists are used too often to compile"));
         }
-        Ok(&list.items)
+        Ok(())
     }
 
     pub(super) fn item_of(&mut self, value: &Value, depth: usize) -> Lowered<Item> {
@@ -116,9 +211,14 @@ impl Lowering<'_> {
             Value::Int(n) => Operand::Int(*n),
             Value::Float(x) => self.builder.float(*x),
             Value::String(text) => Operand::Text(self.builder.text(text.clone())),
-            Value::Record(_) => return Err(self.dynamic("a record cannot be compiled")),
-            Value::List(_) if depth == DEEPEST => {
+            Value::List(_) | Value::Record(_) if depth == DEEPEST => {
                 return Err(self.dynamic("this list is too deep to compile"));
+            }
+            Value::Record(record) => {
+                let fields = (record.iter())
+                    .map(|(key, value)| Ok((key.into(), self.item_of(value, depth + 1)?)))
+                    .collect::<Lowered<_>>()?;
+                return self.record(fields);
             }
             Value::List(values) => {
                 let items = values
@@ -158,33 +258,30 @@ impl Lowering<'_> {
         {
             return Ok(Output::Scalar(Operand::Int(n)));
         }
-        Ok(Output::Scalar(match (item, wanted) {
-            (Item::Scalar(operand), Wanted::Number)
-                if self.builder.repr(*operand) == Repr::Bool =>
-            {
-                self.builder.widen(*operand)
-            }
-            (_, Wanted::Number) => self.float(item)?,
-            (Item::List(list), Wanted::Numbers) => {
-                let items = self.visit(list)?.iter().map(|item| self.output(item, Wanted::Number));
-                return items.collect::<Lowered<_>>().map(Output::Tuple);
-            }
-            (_, Wanted::Numbers) => return Err(self.expected(Types::LIST, item)),
-            (Item::Scalar(operand), Wanted::Int) if self.type_of(item) == Type::Int => *operand,
-            (Item::Mixed { .. }, Wanted::Int) => return Err(self.value_dependent()),
-            (_, Wanted::Int) => return Err(self.expected(Types::INT, item)),
-            (_, Wanted::Bool)
-                if self.type_of(item) == Type::Bool || self.rules.truth == Truth::Numeric =>
-            {
-                self.truth(item)?
-            }
-            (_, Wanted::Bool) => return Err(self.expected(Types::BOOL, item)),
-            (Item::Scalar(operand) | Item::Mixed { float: operand, .. }, _) => *operand,
-            (Item::Empty, _) => return Ok(Output::Tuple(Vec::new())),
-            (Item::List(list), _) => {
+        match (item, wanted) {
+            _ if item.is_data() => Err(self.dynamic("the shape of the result depends on the data")),
+            (Item::Empty, Wanted::Natural) => Ok(Output::Tuple(Vec::new())),
+            (Item::List(list), Wanted::Natural | Wanted::Numbers) => {
+                let wanted = if wanted == Wanted::Numbers { Wanted::Number } else { wanted };
                 let items = self.visit(list)?.iter().map(|item| self.output(item, wanted));
-                return items.collect::<Lowered<_>>().map(Output::Tuple);
+                items.collect::<Lowered<_>>().map(Output::Tuple)
             }
-        }))
+            _ => self.scalar_result(item, wanted).map(Output::Scalar),
+        }
+    }
+
+    #[inline]
+    pub(super) fn scalar_result(&mut self, item: &Item, wanted: Wanted) -> Lowered<Operand> {
+        match (wanted, self.type_of(item)) {
+            (Wanted::Number, Type::Bool) => Ok(self.builder.widen(item.leaf(0))),
+            (Wanted::Number, _) => self.float(item),
+            (Wanted::Numbers, _) => Err(self.expected(Types::LIST, item)),
+            (Wanted::Natural, _) | (Wanted::Int, Type::Int) | (Wanted::Bool, Type::Bool) => {
+                Ok(item.leaf(0))
+            }
+            (Wanted::Int, _) => self.exact_type(item).and(Err(self.expected(Types::INT, item))),
+            (Wanted::Bool, _) if self.rules.truth == Truth::Numeric => self.truth(item),
+            (Wanted::Bool, _) => Err(self.expected(Types::BOOL, item)),
+        }
     }
 }

@@ -3,22 +3,72 @@
 use alloc::vec::Vec;
 
 use super::{Item, Lowered, Lowering};
-use crate::ir::{Folding, Operand, Repr};
+use crate::ir::{Folding, Operand, Reading, Repr, RustOp};
 use crate::ops::{self, Domain, Op, check_searchable, helper};
 use crate::types::Types;
-use crate::{Type, Value};
+use crate::{FaultKind, Type, Value};
 
-impl Lowering<'_> {
+impl<const RUST: bool> Lowering<'_, RUST> {
+    /// The operations that take null, a record or a value of unknown kind as it is. For any other
+    /// it makes the operands [plain](Self::plain), and gives `None`.
+    #[inline]
+    pub(super) fn structural(&mut self, op: Op, items: &mut [Item]) -> Lowered<Option<Item>> {
+        let is_special = |item: &Item| item.is_data() || self.type_of(item) == Type::Any;
+        let is_optional = self.tree.nodes[self.at].is_optional;
+        let scalar = match (op, &*items) {
+            (Op::List, _) => return self.list(items.to_vec()).map(Some),
+            (Op::Record, _) => return self.written_record(items).map(Some),
+            (Op::Range, [from, to]) => return self.range(from, to).map(Some),
+            (Op::Has, [item]) => item.split_optional().0,
+            (Op::Field | Op::Index, [record, key]) if self.type_of(key) == Type::String => {
+                return self.field(record, &self.key(key)?).map(Some);
+            }
+            (Op::Index, [sequence, index]) if is_optional => {
+                return self.optional_index(sequence, index).map(Some);
+            }
+            _ if !items.iter().any(is_special) => return Ok(None),
+            (Op::Equal, [a, b]) => self.equal(a, b)?,
+            (Op::NotEqual, [a, b]) => self.equal(a, b).map(|equal| self.builder.not(equal))?,
+            (Op::In, [_, record])
+            | (Op::Contains | Op::Keys | Op::Values | Op::Length, [record, ..])
+                if self.type_of(record) == Type::Record =>
+            {
+                self.make_plain(items)?;
+                return self.record_operation(op, items).map(Some);
+            }
+            (Op::In | Op::InList, [item, sequence])
+            | (Op::Contains | Op::ListContains, [sequence, item]) => {
+                self.find(item, sequence, true)?
+            }
+            (Op::IndexOf, [sequence, item]) | (Op::IndexIn, [item, sequence]) => {
+                self.find(item, sequence, false)?
+            }
+            (Op::Length, [sequence]) => self.length(sequence)?,
+            _ => return self.make_plain(items).map(|()| None),
+        };
+        Ok(Some(Item::Scalar(scalar)))
+    }
+
+    fn make_plain(&mut self, items: &mut [Item]) -> Lowered<()> {
+        items
+            .iter_mut()
+            .try_for_each(|item| self.plain(item, Type::Float).map(|plain| *item = plain))
+    }
+
     /// An operation whose domain is [`Domain::General`].
     pub(super) fn general(&mut self, op: Op, items: &[Item]) -> Lowered<Item> {
-        let is_structural =
-            matches!(op, Op::List | Op::Index | Op::TruncatingIndex | Op::Length | Op::LengthOfAny)
-                && (op == Op::List || matches!(items[0], Item::List(_)));
-        if !is_structural && let Some(folded) = self.fold_constants(op, items) {
+        let is_quick = matches!(op, Op::Index | Op::TruncatingIndex | Op::Length | Op::LengthOfAny)
+            && matches!(items[0], Item::List(_));
+        // To a macro these give a `Vec`, constant or not.
+        let is_stream = RUST && matches!(op, Op::Split | Op::Sort);
+        if !(is_quick || is_stream)
+            && let Some(folded) = self.fold_constants(op, items)
+        {
             return folded;
         }
         let scalar = match (op, items) {
-            (Op::List, _) => return self.list(items.to_vec()),
+            (Op::Split, [text, separator]) if RUST => return self.split(text, separator),
+            (Op::Sort, [list]) if RUST => return self.sort(list, None),
             (Op::Append, _) => return self.spread(items, 1),
             (Op::Flatten, _) => return self.spread(items, items.len()),
             (Op::ConcatOrMerge, [first, _]) if self.type_of(first) == Type::List => {
@@ -52,12 +102,7 @@ impl Lowering<'_> {
                         .map(|found| self.builder.select(so_far, Operand::Bool(true), found))
                 })?
             }
-            (Op::Length | Op::LengthOfAny, [Item::List(list)]) => Operand::Int(list.len() as i64),
-            (Op::Length | Op::LengthOfAny, [Item::Scalar(slice)])
-                if self.builder.repr(*slice) == Repr::Slice =>
-            {
-                self.plain("slice_length", Repr::Int, &[*slice])
-            }
+            (Op::Length | Op::LengthOfAny, [sequence]) => self.length(sequence)?,
             _ => self.text_operation(op, items)?,
         };
         Ok(Item::Scalar(scalar))
@@ -89,13 +134,42 @@ impl Lowering<'_> {
         self.list(all)
     }
 
+    pub(super) fn length(&mut self, sequence: &Item) -> Lowered<Operand> {
+        let sequence = self.unwrap(sequence)?;
+        if RUST && let Some(length) = self.stored_length(sequence) {
+            return Ok(length);
+        } else if RUST && let Some(place) = self.unknown_place(sequence) {
+            return Ok(self.share(RustOp::Read(Reading::Length), Repr::Int, &[place]));
+        }
+        match sequence {
+            Item::List(list) => Ok(Operand::Int(list.len() as i64)),
+            Item::Compound(..) => self.count(sequence),
+            _ => (self.as_text(sequence))
+                .map(|text| self.call_helper(helper!(Measure text_length), &[text])),
+        }
+    }
+
     fn index(&mut self, sequence: &Item, index: &Item, conversion: Op) -> Lowered<Item> {
-        let index = self.position(index, conversion)?;
+        let mut index = self.position(index, conversion)?;
+        let length = match sequence {
+            Item::List(list) => Some(Operand::Int(list.len() as i64)),
+            _ if RUST => self.stored_length(sequence),
+            _ => None,
+        };
+        if let Some(length) = length {
+            index = self.builder.kernel(Op::BoundedIndex, Domain::Int, &[index, length]);
+        }
+        self.item_at(sequence, index)
+    }
+
+    /// If the items are written or lie in memory, the index is known to be in range.
+    pub(super) fn item_at(&mut self, sequence: &Item, index: Operand) -> Lowered<Item> {
         let list = match sequence {
             Item::List(list) => list,
-            Item::Scalar(slice) if self.builder.repr(*slice) == Repr::Slice => {
-                return Ok(Item::Scalar(self.checked("slice_at", Repr::Float, &[*slice, index])));
+            _ if RUST && self.stored_length(sequence).is_some() => {
+                return self.stored_item(sequence, index);
             }
+            Item::Compound(..) => return self.nth(sequence, index),
             _ => {
                 return self.as_text(sequence).map(|text| {
                     Item::Scalar(self.call_helper(helper!(Cut1 text_at), &[text, index]))
@@ -107,19 +181,13 @@ impl Lowering<'_> {
         {
             return Ok(item.clone());
         }
-        let index = self.builder.kernel(
-            Op::BoundedIndex,
-            Domain::Int,
-            &[index, Operand::Int(list.len() as i64)],
-        );
         let items = self.visit(list)?;
         if items.is_empty() {
             // The index has faulted, so this value is never used.
             return Ok(Item::Scalar(Operand::Float(f64::NAN)));
         }
         self.zip(items, &mut |this, leaves| {
-            let type_of = |&leaf: &Operand| this.type_of(&Item::Scalar(leaf));
-            let is_alike = leaves.iter().all(|leaf| type_of(leaf) == type_of(&leaves[0]));
+            let is_alike = this.are_alike(leaves);
             let leaves =
                 leaves.iter().map(|&leaf| if is_alike { leaf } else { this.builder.widen(leaf) });
             let operands: Vec<_> = [index].into_iter().chain(leaves).collect();
@@ -127,9 +195,21 @@ impl Lowering<'_> {
         })
     }
 
+    fn nth(&mut self, stream: &Item, index: Operand) -> Lowered<Item> {
+        let (found, item) = self.first(stream, &mut |this, _, position| {
+            Ok(this.builder.kernel(Op::Equal, Domain::Int, &[position, index]))
+        })?;
+        self.require(found, FaultKind::IndexOutOfRange).map(|()| item)
+    }
+
     /// Values of types that cannot be compared are not equal.
-    fn equal(&mut self, a: &Item, b: &Item) -> Lowered<Operand> {
+    pub(super) fn equal(&mut self, a: &Item, b: &Item) -> Lowered<Operand> {
         let value_type = self.type_of(a);
+        if matches!(a, Item::Optional { .. }) || matches!(b, Item::Optional { .. }) {
+            return self.optionals_equal(a, b);
+        } else if RUST && [value_type, self.type_of(b)].contains(&Type::Any) {
+            return self.unknowns_equal(a, b);
+        }
         if self.rules.compares_across_types {
             self.exact_type(a).and(self.exact_type(b))?;
         }
@@ -139,14 +219,15 @@ impl Lowering<'_> {
         match (a, b, value_type) {
             (Item::Empty, ..) => Ok(Operand::Bool(true)),
             (Item::List(a), Item::List(b), _) if a.len() != b.len() => Ok(Operand::Bool(false)),
-            (Item::List(a), Item::List(b), _) => self
-                .visit(a)?
-                .iter()
-                .zip(self.visit(b)?)
-                .try_fold(Operand::Bool(true), |so_far, (a, b)| {
-                    self.equal(a, b)
-                        .map(|equal| self.builder.select(so_far, equal, Operand::Bool(false)))
-                }),
+            (Item::List(a), Item::List(b), _) => {
+                let (a, b) = (self.visit(a)?, self.visit(b)?);
+                self.all_equal(a, b)
+            }
+            (.., Type::Record) => {
+                let ((a_keys, a), (b_keys, b)) = (self.entries(a)?, self.entries(b)?);
+                self.charge_list_work(a.len())?;
+                if a_keys == b_keys { self.all_equal(a, b) } else { Ok(Operand::Bool(false)) }
+            }
             (.., Type::List) => Err(self.unknown_length()),
             (&Item::Scalar(a), &Item::Scalar(b), Type::String) => {
                 Ok(self.call_helper(helper!(Test text_equal), &[a, b]))
@@ -164,44 +245,47 @@ impl Lowering<'_> {
         }
     }
 
+    fn all_equal(&mut self, a: &[Item], b: &[Item]) -> Lowered<Operand> {
+        a.iter().zip(b).try_fold(Operand::Bool(true), |so_far, (a, b)| {
+            self.equal(a, b).map(|equal| self.builder.and(so_far, equal))
+        })
+    }
+
     /// The position of the item or -1, or with `as_bool` whether it is there.
     fn find(&mut self, item: &Item, sequence: &Item, as_bool: bool) -> Lowered<Operand> {
-        let position = match sequence {
-            Item::List(list) => {
-                let candidates = self.visit(list)?;
-                let types = candidates
-                    .iter()
-                    .fold(Types::NONE, |all, candidate| all | Types::of(self.type_of(candidate)));
-                check_searchable(self.type_of(item), types, self.rules)
-                    .map_err(|mismatch| self.expected(mismatch.expected, item))?;
-                let answer = |index: i64| {
-                    if as_bool { Operand::Bool(index >= 0) } else { Operand::Int(index) }
-                };
-                return candidates.iter().enumerate().try_rfold(
-                    answer(-1),
-                    |later, (index, candidate)| {
-                        self.equal(item, candidate)
-                            .map(|equal| self.builder.select(equal, answer(index as i64), later))
-                    },
-                );
+        let sequence = self.unwrap(sequence)?;
+        if RUST
+            && as_bool
+            && let Some(place) = self.unknown_place(sequence)
+        {
+            return self.unknown_contains(place, item);
+        }
+        let list = match sequence {
+            Item::List(list) => list,
+            Item::Compound(..) if as_bool => {
+                return self.any(sequence, &mut |this, candidate| this.equal(item, candidate));
             }
-            &Item::Scalar(slice) if self.builder.repr(slice) == Repr::Slice => {
-                if self.rules.compares_across_types && self.exact_type(item)? != Type::Float {
-                    Operand::Int(-1)
-                } else {
-                    let wanted = self.float(item)?;
-                    self.plain("slice_position", Repr::Int, &[slice, wanted])
-                }
-            }
+            Item::Compound(..) => return self.position_in(sequence, item),
             _ => {
-                let operands = [self.as_text(sequence)?, self.as_text(item)?];
-                self.call_helper(helper!(Locate text_position), &operands)
+                let item = self.plain(item, Type::String)?;
+                let operands = [self.as_text(sequence)?, self.as_text(&item)?];
+                let (test, locate) = (helper!(Test text_contains), helper!(Locate text_position));
+                return Ok(self.call_helper(if as_bool { test } else { locate }, &operands));
             }
         };
-        Ok(if as_bool {
-            self.builder.kernel(Op::GreaterOrEqual, Domain::Int, &[position, Operand::Int(0)])
-        } else {
-            position
+        let candidates = self.visit(list)?;
+        let types = candidates
+            .iter()
+            .fold(Types::NONE, |all, candidate| all | Types::of(self.type_of(candidate)));
+        if self.type_of(item) != Type::Any {
+            check_searchable(self.type_of(item), types, self.rules)
+                .map_err(|mismatch| self.expected(mismatch.expected, item))?;
+        }
+        let answer =
+            |index: i64| if as_bool { Operand::Bool(index >= 0) } else { Operand::Int(index) };
+        candidates.iter().enumerate().try_rfold(answer(-1), |later, (index, candidate)| {
+            self.equal(item, candidate)
+                .map(|equal| self.builder.select(equal, answer(index as i64), later))
         })
     }
 

@@ -14,12 +14,12 @@ mod token;
 mod warnings;
 
 pub use mistakes::{unknown_late_function, unknown_variable};
+pub use patterns::compile_patterns;
 pub use warnings::{warnings, warnings_in};
 pub(crate) use {
     lexer::Lexer,
-    mistakes::{dialect_names, unexpected},
+    mistakes::{dialect_names, method_call, unexpected},
     parser::{binding, parse, plain_lets},
-    patterns::compile_patterns,
     token::{Token, TokenKind},
 };
 

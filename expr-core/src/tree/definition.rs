@@ -20,7 +20,7 @@ pub struct Definition {
     pub value: Option<Value>,
     /// The body, checked and expanded. Its variables are the parameters and constants.
     pub tree: Tree,
-    /// For each name of the tree, the parameter that it is.
+    /// For each name of the tree, the parameter that it is, or that it is a field of.
     pub bindings: Vec<Option<u32>>,
     /// They point into the file.
     pub warnings: Vec<Warning>,

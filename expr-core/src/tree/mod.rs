@@ -12,6 +12,7 @@ mod nodes;
 mod parameter;
 mod patterns;
 mod registry;
+mod rust_type;
 mod variables;
 mod wholes;
 
@@ -23,9 +24,10 @@ pub use case::CaseMatcher;
 pub use definition::Definition;
 pub use grammar::{Function, Grammar};
 pub use nodes::Nodes;
-pub use parameter::{Parameter, ParameterType};
+pub use parameter::Parameter;
 pub use patterns::Patterns;
 pub use registry::{FunctionBinding, Registry};
+pub use rust_type::{RustType, Width};
 pub use wholes::Whole;
 
 use crate::host::Host;

@@ -202,10 +202,4 @@ impl Nodes {
         let owner = (self.0[at].gate == Gate::Bind).then(|| self.gate_owner(at))?;
         if let Kind::Let(local) = self.0[owner].kind { Some(local) } else { None }
     }
-
-    /// The children that are whole constants, by position, with their exact values.
-    pub fn whole_children(&self, at: usize) -> impl Iterator<Item = (usize, i64)> {
-        self.children_backwards(at)
-            .filter_map(|(position, child)| Some((position, self.exact_whole(child)?)))
-    }
 }

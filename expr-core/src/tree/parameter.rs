@@ -2,6 +2,7 @@
 
 use alloc::string::String;
 
+use super::RustType;
 use crate::Type;
 use crate::ops::Op;
 use crate::types::Input;
@@ -9,52 +10,37 @@ use crate::types::Input;
 #[derive(Clone, Debug)]
 pub struct Parameter {
     pub name: String,
-    pub rust_type: ParameterType,
+    pub rust_type: RustType,
+    /// The type as the file has it, for `include_formulas!`.
+    pub written: String,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ParameterType {
-    F64,
-    F32,
-    /// An integer type that fits `i64`, by name.
-    Int(&'static str),
-    Bool,
-    Str,
-    Floats,
-}
-
-impl ParameterType {
-    /// The type with this spelling, which has no spaces.
-    pub fn named(spelling: &str) -> Option<Self> {
-        const INTS: [&str; 8] = ["i8", "i16", "i32", "i64", "isize", "u8", "u16", "u32"];
-        Some(match spelling {
-            "f64" => Self::F64,
-            "f32" => Self::F32,
-            "bool" => Self::Bool,
-            "&str" => Self::Str,
-            "&[f64]" => Self::Floats,
-            _ => Self::Int(INTS.into_iter().find(|&name| name == spelling)?),
+impl Parameter {
+    pub fn input(&self) -> Input {
+        Input::Of(match self.rust_type.referent().0 {
+            RustType::Float(_) => Type::Float,
+            RustType::Int(_) => Type::Int,
+            RustType::Bool => Type::Bool,
+            RustType::Str | RustType::String => Type::String,
+            RustType::List(item) | RustType::Array(item, _)
+                if matches!(**item, RustType::Float(_)) =>
+            {
+                return Input::Floats;
+            }
+            RustType::List(_) | RustType::Array(..) | RustType::Tuple(_) => Type::List,
+            _ => Type::Any,
         })
     }
 
-    pub fn input(self) -> Input {
-        Input::Of(match self {
-            Self::F64 | Self::F32 => Type::Float,
-            Self::Int(_) => Type::Int,
-            Self::Bool => Type::Bool,
-            Self::Str => Type::String,
-            Self::Floats => return Input::Floats,
+    /// What gives an argument this type. Any other is taken as it comes.
+    pub fn conversion(&self) -> Option<Op> {
+        Some(match self.input() {
+            Input::Of(Type::Float) => Op::Float,
+            Input::Of(Type::Int) => Op::ExactInt,
+            Input::Of(Type::Bool) => Op::Truth,
+            Input::Of(Type::String) => Op::SameString,
+            Input::Floats => Op::FloatList,
+            Input::Of(_) => return None,
         })
-    }
-
-    /// What gives an argument this type.
-    pub fn conversion(self) -> Op {
-        match self {
-            Self::F64 | Self::F32 => Op::Float,
-            Self::Int(_) => Op::ExactInt,
-            Self::Bool => Op::Truth,
-            Self::Str => Op::SameString,
-            Self::Floats => Op::FloatList,
-        }
     }
 }

@@ -1,72 +1,86 @@
 //! The typed IR as Rust tokens.
 //!
-//! `plan` picks the values that need a `let`, `statements` writes those and the conditionals,
-//! `values` writes expressions, and `result` gives the last one its type.
+//! `plan` picks the values that need a `let`, and `statements` writes those, the conditionals and
+//! the loops. `values` writes the expressions on numbers, `rust` those on other Rust values, and
+//! `calls` the calls to the scope. What `const` Rust can compute is written so that it may.
 
+mod calls;
 mod plan;
-mod result;
+mod rust;
 mod statements;
 mod tokens;
 mod values;
 
 use expr_core::Error;
-use expr_core::ir::{Action, Operand, Program, Repr};
-use expr_core::maps::NameSet;
+use expr_core::ir::{Operand, Output, Program, Repr};
+use expr_core::lower::RustProgram;
+use expr_core::tree::{RustType, Tree, Width};
 use proc_macro2::{Delimiter, Group, Ident, Literal, Span, TokenStream};
-use quote::{ToTokens, TokenStreamExt, quote, quote_spanned};
+use quote::{ToTokens, TokenStreamExt, quote};
 
 use plan::Plan;
+use tokens::Write;
 pub use tokens::{Facade, float_literal};
-use tokens::{Write, local};
 
-use crate::bind::{Callee, Origin};
-use crate::expand::{Body, Function};
-use crate::signature::{Kind, Parameter, Shape, Width};
+use crate::bind::Callee;
+use crate::diagnose::unsupported;
+use crate::names::local;
+use crate::signature::{Capture, Pattern};
 
 /// Each `let` opens a scope within the last, and some thousands overflow rustc's stack as it
 /// writes debug info. Past this many, one `let` declares them all and each is assigned in its turn.
 const MAX_LETS: usize = 100;
 
+/// What a program needs from around it to become Rust.
+pub struct Surroundings<'a> {
+    pub facade: &'a Facade,
+    pub tree: &'a Tree,
+    /// The span of the formula.
+    pub literal: Span,
+    /// The Rust that names each input.
+    pub inputs: &'a [TokenStream],
+    pub callees: &'a [Callee],
+    pub captures: &'a [Capture],
+    pub width: Width,
+    pub is_checked: bool,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum OnFault {
     Return,
-    GiveNan,
+    GiveNan(Width),
     Panic,
 }
 
 struct Emitter<'a> {
-    function: &'a Function<'a>,
+    around: Surroundings<'a>,
     facade: &'a Facade,
     program: &'a Program,
-    callees: &'a [Callee],
     plan: Plan,
-    width: Width,
     on_fault: OnFault,
-    /// The name of each input.
-    inputs: Vec<Ident>,
     /// The names bound so far, if they are to be declared together.
     declared: Option<Vec<(Ident, Repr)>>,
+    /// Where each open loop starts.
+    loops: Vec<usize>,
 }
 
-/// The name of a parameter in generated code. The user's own could be a keyword, match a constant
-/// as a pattern, or set off a naming lint.
-pub fn parameter_name(index: usize) -> Ident {
-    local("x", index)
-}
-
-fn write_parameter_type(out: &mut TokenStream, parameter: &Parameter) {
-    match (&parameter.written, parameter.kind) {
-        (None, Kind::Float(width)) => drop(out.word(width.name())),
-        (written, _) => written.to_tokens(out),
-    }
-}
-
-pub fn closure(mover: TokenStream, parameters: &[Parameter], body: TokenStream) -> TokenStream {
+/// A parameter that stands alone with no type has the type `float`, unless it is `untyped`.
+pub fn closure(
+    mover: TokenStream,
+    patterns: &[Pattern],
+    float: Width,
+    untyped: &[usize],
+    body: TokenStream,
+) -> TokenStream {
     let mut out = mover;
     out.symbol("|");
-    for (index, parameter) in parameters.iter().enumerate() {
-        out.append(parameter_name(index));
-        write_parameter_type(out.symbol(":"), parameter);
+    for Pattern { tokens, written_type, plain } in patterns {
+        tokens.to_tokens(&mut out);
+        if let Some(written) = written_type {
+            written.to_tokens(out.symbol(":"));
+        } else if plain.is_some_and(|index| !untyped.contains(&index)) {
+            out.symbol(":").word(float.name());
+        }
         out.symbol(",");
     }
     out.symbol("|").extend(body);
@@ -74,7 +88,7 @@ pub fn closure(mover: TokenStream, parameters: &[Parameter], body: TokenStream) 
 }
 
 /// Some lints look into macros, and would ask for `mul_add` or for `PI` in place of its digits.
-pub fn hidden_from_clippy(block: Group) -> TokenStream {
+pub fn hidden_from_clippy(block: TokenStream) -> TokenStream {
     let mut out = TokenStream::new();
     out.group(Delimiter::Brace, |inside| {
         inside.symbol("#").group(Delimiter::Bracket, |attribute| {
@@ -84,153 +98,85 @@ pub fn hidden_from_clippy(block: Group) -> TokenStream {
                 }
             });
         });
-        inside.append(block);
+        inside.append(braced(block));
     });
     out
 }
 
-pub fn braced(tokens: TokenStream) -> Group {
+fn braced(tokens: TokenStream) -> Group {
     Group::new(Delimiter::Brace, tokens)
 }
 
-pub fn body(
-    function: &Function,
-    program: &Program,
-    origins: &[Origin],
-    callees: &[Callee],
-) -> Result<Body, Error> {
-    let (facade, width, plan) = (function.facade, function.width(), Plan::of(program));
-    let shape = result::shape(function, program, &plan)?;
-    let on_fault = match shape {
-        _ if function.is_checked => OnFault::Return,
-        Shape::Float(_) => OnFault::GiveNan,
+pub fn body(around: Surroundings, lowered: &RustProgram) -> Result<TokenStream, Error> {
+    let (RustProgram { program, result }, facade) = (lowered, around.facade);
+    let plan = Plan::of(program);
+    if let Some(span) = plan.first_allocation.filter(|_| !cfg!(feature = "alloc")) {
+        let error = unsupported("this builds a string or a list, which needs an allocator")
+            .with_hint("turn on the feature `alloc` or `std` of expr-kit");
+        return Err(error.at(span).in_text(around.tree.source()));
+    }
+    let on_fault = match *result {
+        _ if around.is_checked => OnFault::Return,
+        RustType::Float(width) => OnFault::GiveNan(width),
         _ => OnFault::Panic,
     };
-    let can_fault = plan.can_fault || shape.has(&|s| matches!(s, Shape::Int(int) if *int != "i64"));
-    let declared = (plan.bound_count + origins.len() > MAX_LETS).then(Vec::new);
-    let inputs = Vec::with_capacity(origins.len());
+    let declared = (plan.bound_count > MAX_LETS).then(Vec::new);
     let mut emitter =
-        Emitter { function, facade, program, callees, plan, width, on_fault, inputs, declared };
+        Emitter { around, facade, program, plan, on_fault, declared, loops: Vec::new() };
 
     let mut block = TokenStream::new();
-    emitter.prologue(&mut block, origins, can_fault);
+    emitter.prologue(&mut block);
     emitter.statements(&mut block, 0..program.instructions.len(), 0)?;
-    if on_fault == OnFault::Return || (on_fault == OnFault::GiveNan && can_fault) {
+    let Output::Scalar(output) = program.output else { unreachable!("a macro has one result") };
+    if on_fault == OnFault::Return {
         let mut value = TokenStream::new();
-        emitter.result(&mut value, &program.output, &shape);
-        block.extend(if on_fault == OnFault::Return {
-            facade.ok(&value)
-        } else {
-            quote!(::core::option::Option::Some(#value))
-        });
+        emitter.result(&mut value, output, result);
+        block.extend(facade.ok(&value));
     } else {
-        emitter.result(&mut block, &program.output, &shape);
+        emitter.result(&mut block, output, result);
     }
     if let Some(declared) = &emitter.declared {
         let names = declared.iter().map(|(name, _)| name);
         let types = declared.iter().map(|&(_, repr)| emitter.held_as(repr));
         block = quote!(let (#(#names,)*): (#(#types,)*); #block);
     }
-
-    let block = braced(block);
-    // A fault leaves by `?`, which needs a closure of its own. Left to infer the closure's type,
-    // rustc would take quadratic time.
-    let tokens = match (on_fault, &shape) {
-        (OnFault::GiveNan, Shape::Float(width)) if can_fault => {
-            let nan = float_literal(f64::NAN, *width);
-            let float = facade.rust_type(&shape);
-            braced(quote!((|| -> ::core::option::Option<#float> #block)().unwrap_or(#nan)))
-        }
-        (OnFault::Return, _) if can_fault => {
-            let result = facade.checked_type(&shape);
-            braced(quote!((|| -> #result #block)()))
-        }
-        _ => block,
-    };
-    Ok(Body { tokens: hidden_from_clippy(tokens), shape, is_literal: false })
+    if emitter.plan.can_fault && on_fault != OnFault::Panic {
+        let inner = std::mem::take(&mut block);
+        block.symbol("'").local("formula", 0).symbol(":").append(braced(inner));
+    }
+    Ok(hidden_from_clippy(block))
 }
 
 impl Emitter<'_> {
-    fn prologue(&mut self, out: &mut TokenStream, origins: &[Origin], can_fault: bool) {
-        if can_fault && self.on_fault != OnFault::GiveNan {
+    fn prologue(&self, out: &mut TokenStream) {
+        if self.plan.can_fault && !matches!(self.on_fault, OnFault::GiveNan(_)) {
             out.word("let").local("text", 0).symbol("=");
-            out.append(Literal::string(self.function.tree.source()));
+            out.append(Literal::string(self.around.tree.source()));
             out.symbol(";");
         }
-        if self.plan.builds_strings {
+        if self.plan.needs_budget {
             let (name, math) = (local("budget", 0), self.facade.private("math"));
             out.extend(quote!(let mut #name: #math::Budget = ::core::default::Default::default();));
-        }
-        for (index, origin) in origins.iter().enumerate() {
-            let name = self.read_input(out, index, origin);
-            self.inputs.push(name);
         }
         self.mention_uncalled(out);
     }
 
-    /// Gives the input the type that the program expects, and returns its name.
-    fn read_input(&mut self, out: &mut TokenStream, index: usize, origin: &Origin) -> Ident {
-        let value = match origin {
-            Origin::Parameter(position) => {
-                let (parameter, name) =
-                    (&self.function.parameters[*position], parameter_name(*position));
-                let star = parameter.is_reference.then(|| quote!(*));
-                match parameter.kind {
-                    Kind::Float(width) if width == self.width && star.is_none() => return name,
-                    Kind::Float(_) => {
-                        let float = self.float_type();
-                        quote!(#star #name as #float)
-                    }
-                    Kind::Int => quote!(#star #name as i64),
-                    Kind::Text | Kind::Slice(_) => quote!(&#name[..]),
-                    Kind::Bool | Kind::Struct => quote!(#star #name),
-                }
-            }
-            Origin::Field(position, fields) => {
-                let name = parameter_name(*position);
-                self.read_number(&quote!(#name #fields))
-            }
-            Origin::Captured(path) => self.read_number(path),
-        };
-        let name = local("input", index);
-        self.start_binding(out, &[(name.clone(), self.program.repr(Operand::Input(index as u32)))]);
-        out.extend(value);
-        out.symbol(";");
-        name
-    }
-
-    fn read_number(&self, place: &TokenStream) -> TokenStream {
-        let (math, float) = (self.facade.private("math"), self.float_type());
-        // Where `1 == true` is false, a bool read as a float would give other results.
-        let takes_bools = !self.function.tree.dialect.rules().compares_across_types;
-        quote_spanned!(self.at_literal()=> #math::Captured::<#float, #takes_bools>::read(&#place))
-    }
-
-    /// A function called only in a dead branch must still exist, and must not look unused.
-    fn mention_uncalled(&self, out: &mut TokenStream) {
-        if self.callees.is_empty() {
-            return;
+    fn result(&self, out: &mut TokenStream, output: Operand, result: &RustType) {
+        let repr = self.program.repr(output);
+        if repr != Repr::Owned {
+            return self.choice(out, output, repr);
         }
-        let called =
-            self.program.instructions.iter().filter_map(|instruction| match instruction.action {
-                Action::Captured(name) => Some(String::from(&*self.program.texts[name as usize])),
-                _ => None,
-            });
-        let called: NameSet = called.collect();
-        for Callee { name, path, argument_count } in self.callees {
-            if !called.contains(name) {
-                let zeros = vec![float_literal(0.0, self.width); *argument_count];
-                let float = self.float_type();
-                out.extend(quote!(if false { let _: #float = #path(#(#zeros),*); }));
-            }
-        }
+        // An empty `Vec` or a `None` does not tell rustc its type.
+        let result = self.facade.rust_type(result);
+        out.extend(quote!(::core::convert::identity::<#result>));
+        out.group(Delimiter::Parenthesis, |inside| self.choice(inside, output, repr));
     }
 
     /// Writes up to and including the `=`.
     fn start_binding(&mut self, out: &mut TokenStream, names: &[(Ident, Repr)]) {
         match &mut self.declared {
-            Some(declared) => declared.extend_from_slice(names),
-            None => drop(out.word("let")),
+            Some(declared) if self.loops.is_empty() => declared.extend_from_slice(names),
+            _ => drop(out.word("let")),
         }
         if let [(name, _)] = names {
             out.append(name.clone());
@@ -242,24 +188,22 @@ impl Emitter<'_> {
     }
 
     fn held_as(&self, repr: Repr) -> TokenStream {
-        let float = self.float_type();
         match repr {
-            Repr::Unit => quote!(()),
-            Repr::Float => quote!(#float),
+            Repr::Float => self.float_type().into_token_stream(),
             Repr::Int => quote!(i64),
             Repr::Bool => quote!(bool),
             Repr::Str => quote!(&str),
             Repr::String => self.facade.private("String"),
-            Repr::Slice => quote!(&[#float]),
+            _ => quote!(_),
         }
     }
 
     fn float_type(&self) -> Ident {
-        Ident::new(self.width.name(), Span::call_site())
+        Ident::new(self.around.width.name(), Span::call_site())
     }
 
     /// Makes rustc's errors point at the formula, while its lints still see generated code.
     fn at_literal(&self) -> Span {
-        Span::call_site().located_at(self.function.literal)
+        Span::call_site().located_at(self.around.literal)
     }
 }

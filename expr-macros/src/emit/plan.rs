@@ -1,9 +1,8 @@
 //! Decides which values get a `let`. The rest are written where they are used, since rustc's time
 //! grows with the tokens that it is given.
 
-use expr_core::ir::{Action, Helper, Operand, Output, Program, Repr};
-
-use crate::signature::{Shape, Width};
+use expr_core::ir::{Action, Instruction, Operand, Program, Reading, Repr, RustOp};
+use expr_core::span::Span;
 
 /// rustc recurses over an expression, so one is cut at this depth.
 const MAX_EXPRESSION_DEPTH: u8 = 32;
@@ -12,10 +11,12 @@ const MAX_EXPRESSION_DEPTH: u8 = 32;
 struct Entry {
     /// Of its expression, if it is written where it is used; else 0.
     depth: u8,
-    /// Whether it is a string that is always one of the formula's literals.
-    is_literal: bool,
-    /// For an `End`, the index of its `If`.
-    opening: u32,
+    /// Whether it must stay where it is: it is kept, or used in a loop that it stands outside of.
+    is_pinned: bool,
+    /// How many loops it is in.
+    loops: u32,
+    /// For an `End` or an `EndLoop` the index of its opening, and for a `Loop` that of its end.
+    partner: u32,
 }
 
 pub struct Plan {
@@ -23,39 +24,40 @@ pub struct Plan {
     /// How many values get a `let`.
     pub bound_count: usize,
     pub can_fault: bool,
-    pub builds_strings: bool,
+    pub needs_budget: bool,
+    pub first_allocation: Option<Span>,
 }
 
 impl Plan {
     pub fn of(program: &Program) -> Self {
         let entries = vec![Entry::default(); program.instructions.len()];
-        let mut plan = Self { entries, bound_count: 0, can_fault: false, builds_strings: false };
+        let mut plan = Self {
+            entries,
+            bound_count: 0,
+            can_fault: false,
+            needs_budget: false,
+            first_allocation: None,
+        };
+        plan.match_blocks(program);
         for (at, instruction) in program.instructions.iter().enumerate() {
-            let operands = program.operands(instruction);
-            match instruction.action {
-                Action::If { end_at, .. } => plan.entries[end_at as usize].opening = at as u32,
-                Action::Helper(Helper::Text(helper)) => {
-                    plan.builds_strings |= helper.function.takes_budget()
-                }
-                Action::Helper(Helper::Concat | Helper::SliceJoin(_)) => {
-                    plan.builds_strings = true;
-                }
-                Action::Phi | Action::Select | Action::Pick if instruction.repr == Repr::Str => {
-                    let mut choices = operands.iter().filter(|&&o| program.repr(o) == Repr::Str);
-                    plan.entries[at].is_literal = choices.all(|&choice| plan.is_literal(choice));
-                }
-                _ => {}
-            }
+            let op = if let Action::Rust(op) = instruction.action { Some(op) } else { None };
             let has_effect = instruction.has_effect();
             plan.can_fault |= has_effect && instruction.can_fault();
+            plan.needs_budget |= op.is_some_and(takes_budget);
+            if instruction.repr == Repr::String || op == Some(RustOp::Push) {
+                plan.first_allocation.get_or_insert(instruction.span);
+            }
 
-            let depth = operands.iter().map(|&operand| plan.depth(operand)).max().unwrap_or(0) + 1;
-            // A built string is borrowed by its readers, so it needs a place.
-            let is_movable = !has_effect
-                && instruction.action != Action::Phi
-                && instruction.repr != Repr::String;
-            if is_movable && instruction.uses == 1 && depth <= MAX_EXPRESSION_DEPTH {
-                plan.entries[at].depth = depth;
+            let operands = program.operands(instruction).iter();
+            let depth =
+                operands.map(|&operand| plan.depth(operand)).max().unwrap_or(0).saturating_add(1);
+            let entry = &mut plan.entries[at];
+            let is_movable = !has_effect && !entry.is_pinned && !needs_a_name(instruction);
+            // A place is written out at each use, so that a closure captures only that field.
+            if matches!(op, Some(RustOp::Field(_) | RustOp::Dereference))
+                || (is_movable && instruction.uses == 1 && depth <= MAX_EXPRESSION_DEPTH)
+            {
+                entry.depth = depth;
             } else if instruction.uses > 0 {
                 plan.bound_count += 1;
             }
@@ -63,40 +65,58 @@ impl Plan {
         plan
     }
 
-    fn depth(&self, operand: Operand) -> u8 {
-        if let Operand::Value(at) = operand { self.entries[at as usize].depth } else { 0 }
+    fn match_blocks(&mut self, program: &Program) {
+        let mut loops = Vec::new();
+        for (at, instruction) in (0..).zip(&program.instructions) {
+            let is_keep = instruction.action == Action::Rust(RustOp::Keep);
+            for &operand in program.operands(instruction) {
+                if let Operand::Value(used) = operand {
+                    let entry = &mut self.entries[used as usize];
+                    entry.is_pinned |= is_keep || entry.loops != loops.len() as u32;
+                }
+            }
+            match instruction.action {
+                Action::If { end_at, .. } => self.entries[end_at as usize].partner = at,
+                Action::Rust(RustOp::Loop(_)) => loops.push(at),
+                Action::Rust(RustOp::EndLoop) => {
+                    self.entries[loops.pop().unwrap_or_default() as usize].partner = at;
+                }
+                _ => {}
+            }
+            self.entries[at as usize].loops = loops.len() as u32;
+        }
     }
 
-    fn is_literal(&self, operand: Operand) -> bool {
-        match operand {
-            Operand::Value(at) => self.entries[at as usize].is_literal,
-            _ => matches!(operand, Operand::Text(_)),
-        }
+    fn depth(&self, operand: Operand) -> u8 {
+        if let Operand::Value(at) = operand { self.entries[at as usize].depth } else { 0 }
     }
 
     pub fn is_inline(&self, at: usize) -> bool {
         self.entries[at].depth > 0
     }
 
-    pub fn opening(&self, end_at: usize) -> usize {
-        self.entries[end_at].opening as usize
+    /// Whether a value that is not `Copy` can be moved to its use.
+    pub fn is_spare(&self, program: &Program, at: usize) -> bool {
+        program.instructions[at].uses == 1 && !self.entries[at].is_pinned
     }
 
-    /// The type that a result has when the user names none. `None` for a slice.
-    pub fn shape(&self, program: &Program, output: &Output, width: Width) -> Option<Shape> {
-        Some(match output {
-            Output::Tuple(items) => {
-                let shapes = items.iter().map(|item| self.shape(program, item, width));
-                Shape::Tuple(shapes.collect::<Option<_>>()?)
-            }
-            Output::Scalar(operand) => match program.repr(*operand) {
-                Repr::Float => Shape::Float(width),
-                Repr::Int => Shape::I64,
-                Repr::Bool => Shape::Bool,
-                Repr::Str if self.is_literal(*operand) => Shape::Literal,
-                Repr::Str | Repr::String => Shape::String,
-                Repr::Unit | Repr::Slice => return None,
-            },
-        })
+    pub fn partner(&self, at: usize) -> usize {
+        self.entries[at].partner as usize
+    }
+}
+
+fn takes_budget(op: RustOp) -> bool {
+    match op {
+        RustOp::Text(helper) => helper.function.takes_budget(),
+        _ => matches!(op, RustOp::Concat | RustOp::Append | RustOp::CompilePattern),
+    }
+}
+
+/// What is borrowed needs a place, and a value of the scope is read before any call can change it.
+fn needs_a_name(instruction: &Instruction) -> bool {
+    match instruction.action {
+        Action::Phi | Action::Rust(RustOp::Read(Reading::Exact)) => true,
+        Action::Rust(RustOp::Tuple | RustOp::Option) => false,
+        _ => matches!(instruction.repr, Repr::String | Repr::Owned | Repr::Reference),
     }
 }

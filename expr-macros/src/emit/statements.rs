@@ -1,16 +1,17 @@
-//! Statements: the values that have a `let`, and conditionals.
+//! Statements: the values that have a `let`, conditionals and loops.
 
 use std::ops::Range;
 
 use expr_core::Error;
-use expr_core::ir::{Action, Operand, Repr};
+use expr_core::ir::{Action, Operand, Repr, RustOp, Source};
 use proc_macro2::{Delimiter, TokenStream};
 use quote::TokenStreamExt;
 
-use super::tokens::{Write, local};
+use super::tokens::Write;
 use super::values::Precedence;
 use super::{Emitter, braced};
 use crate::diagnose::unsupported;
+use crate::names::local;
 
 /// rustc recurses over nested blocks, and would overflow its stack some way past this.
 const MAX_NESTING: usize = 256;
@@ -41,8 +42,15 @@ impl Emitter<'_> {
             if let Action::If { end_at, .. } = instruction.action {
                 at = self.conditional(out, at, end_at, nesting + 1)?;
                 continue;
+            } else if let Action::Rust(RustOp::Loop(source)) = instruction.action {
+                at = self.repeat(out, at, source, nesting + 1)?;
+                continue;
             }
-            if !self.plan.is_inline(at) {
+            if let Action::Rust(op) = instruction.action
+                && let Some(statement) = self.rust_statement(op, at)
+            {
+                out.extend(statement);
+            } else if !self.plan.is_inline(at) {
                 if instruction.uses == 0 {
                     out.word("let").word("_").symbol("=");
                 } else {
@@ -54,6 +62,24 @@ impl Emitter<'_> {
             at += 1;
         }
         Ok(())
+    }
+
+    /// Returns the index after its end.
+    fn repeat(
+        &mut self,
+        out: &mut TokenStream,
+        at: usize,
+        source: Source,
+        nesting: usize,
+    ) -> Result<usize, Error> {
+        let (end_at, mut body) = (self.plan.partner(at), TokenStream::new());
+        out.symbol("'").local("l", at).symbol(":").word("for").local("v", at).word("in");
+        out.extend(self.iterator(source, self.program.operands(&self.program.instructions[at])));
+        self.loops.push(at);
+        self.statements(&mut body, at + 1..end_at, nesting)?;
+        self.loops.pop();
+        out.append(braced(body));
+        Ok(end_at + 1)
     }
 
     /// Returns the index after its `Phi`s.
@@ -68,7 +94,7 @@ impl Emitter<'_> {
             let error = unsupported(format!("conditionals nest more than {MAX_NESTING} deep"))
                 .with_hint("rustc cannot compile that: use one `ifs` whose values are all floats");
             let span = self.program.instructions[if_at].span;
-            return Err(error.at(span).in_text(self.function.tree.source()));
+            return Err(error.at(span).in_text(self.around.tree.source()));
         }
         let phis = || self.program.phis(end_at);
         let results: Vec<_> = phis().map(|(at, phi)| (Operand::Value(at), phi.repr)).collect();
@@ -140,7 +166,7 @@ impl Emitter<'_> {
     fn last_conditional(&self, branch: &Branch) -> Option<usize> {
         let action = |at: usize| self.program.instructions[at].action;
         let last = branch.range.clone().rfind(|&at| action(at) != Action::Phi)?;
-        (action(last) == Action::End).then(|| self.plan.opening(last))
+        (action(last) == Action::End).then(|| self.plan.partner(last))
     }
 
     /// In each branch, the results that are the conditional's `Phi`s become that branch's values.
@@ -172,9 +198,9 @@ impl Emitter<'_> {
         }
         out.group(Delimiter::Parenthesis, |items| {
             for &(operand, repr) in results {
-                // Two results may be the same string, so none is moved.
+                // Two results may be the same value, so none is moved.
                 match repr {
-                    Repr::String => self.copied_string(items, operand),
+                    Repr::String | Repr::Owned => self.copied(items, operand, repr),
                     _ => self.operand(items, operand, Precedence::Any),
                 }
                 items.symbol(",");

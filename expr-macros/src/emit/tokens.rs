@@ -1,10 +1,11 @@
 //! Writing tokens one by one. Macros run unoptimised, and every stream that `quote!` splices into
 //! another is a call into the compiler, so the common paths append to a single stream.
 
+use expr_core::tree::{RustType, Width};
 use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::{TokenStreamExt, quote};
 
-use crate::signature::{Shape, Width};
+use crate::names::local;
 
 pub trait Write {
     fn word(&mut self, word: &str) -> &mut Self;
@@ -44,11 +45,6 @@ impl Write for TokenStream {
     }
 }
 
-/// Hygiene does not hide the user's constants from a pattern, hence the underscores.
-pub fn local(prefix: &str, number: usize) -> Ident {
-    Ident::new(&format!("__{prefix}{number}"), Span::mixed_site())
-}
-
 pub fn write_float(out: &mut TokenStream, x: f64, width: Width) {
     let x = if width == Width::F32 { f64::from(x as f32) } else { x };
     if x.is_finite() {
@@ -77,6 +73,13 @@ impl Facade {
         Self(dollar_crate)
     }
 
+    /// The same, for a path that is to point at the user's code.
+    pub fn located_at(&self, span: Span) -> TokenTree {
+        let mut facade = self.0.clone();
+        facade.set_span(facade.span().located_at(span));
+        facade
+    }
+
     pub fn write_private<'a>(&self, out: &'a mut TokenStream, name: &str) -> &'a mut TokenStream {
         out.append(self.0.clone());
         out.symbol("::").word("__private").symbol("::").word(name)
@@ -98,23 +101,37 @@ impl Facade {
         quote!(::core::result::Result::<_, #fault>::Ok(#value))
     }
 
-    pub fn checked_type(&self, shape: &Shape) -> TokenStream {
-        let (value, fault) = (self.rust_type(shape), self.private("Fault"));
+    pub fn checked_type(&self, result: &RustType) -> TokenStream {
+        let (value, fault) = (self.rust_type(result), self.private("Fault"));
         quote!(::core::result::Result<#value, #fault>)
     }
 
-    pub fn rust_type(&self, shape: &Shape) -> TokenStream {
-        let word = |word| Ident::new(word, Span::call_site());
-        match shape {
-            Shape::Float(width) => TokenTree::from(word(width.name())).into(),
-            Shape::Int(name) => TokenTree::from(word(name)).into(),
-            Shape::Bool => quote!(bool),
-            Shape::Literal => quote!(&'static str),
-            Shape::String => self.private("String"),
-            Shape::Tuple(items) => {
+    /// The type of a result.
+    pub fn rust_type(&self, result: &RustType) -> TokenStream {
+        let word = |word| TokenTree::from(Ident::new(word, Span::call_site())).into();
+        match result {
+            RustType::Float(width) => word(width.name()),
+            RustType::Int(name) => word(name),
+            RustType::Bool => quote!(bool),
+            RustType::Reference(_) => quote!(&'static str),
+            RustType::String => self.private("String"),
+            RustType::Option(inner) => {
+                let inner = self.rust_type(inner);
+                quote!(::core::option::Option<#inner>)
+            }
+            RustType::List(item) => {
+                let (vec, item) = (self.private("Vec"), self.rust_type(item));
+                quote!(#vec<#item>)
+            }
+            RustType::Array(item, Some(length)) => {
+                let item = self.rust_type(item);
+                quote!([#item; #length])
+            }
+            RustType::Tuple(items) => {
                 let items = items.iter().map(|item| self.rust_type(item));
                 quote!((#(#items,)*))
             }
+            _ => quote!(_),
         }
     }
 }

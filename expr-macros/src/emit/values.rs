@@ -1,15 +1,17 @@
 //! Expressions: operands, and what each instruction computes.
 
-use expr_core::ir::{Action, Helper, Instruction, Operand, Repr};
-use expr_core::math::TextStyle;
-use expr_core::ops::{Kernel, Op};
+use expr_core::ir::{Action, Instruction, Operand, Repr, RustOp};
+use expr_core::math::CONST_FUNCTIONS;
+use expr_core::ops::Kernel;
 use expr_core::span::Span;
+use expr_core::tree::Width;
 use proc_macro2::Delimiter::{Brace, Bracket, Parenthesis};
-use proc_macro2::{Group, Literal, TokenStream};
+use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, TokenStreamExt, quote};
 
-use super::tokens::{Write, float_literal, write_float};
+use super::tokens::{Write, write_float};
 use super::{Emitter, OnFault};
+use crate::names::local;
 
 /// How tightly a Rust expression binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,6 +30,7 @@ fn operator(kernel: &Kernel) -> Option<(&'static str, Precedence)> {
         "subtract" => ("-", Precedence::Sum),
         "multiply" => ("*", Precedence::Product),
         "divide" => ("/", Precedence::Product),
+        "remainder" => ("%", Precedence::Product),
         "negate" => ("-", Precedence::Prefix),
         "equal" | "int_equal" => ("==", Precedence::Comparison),
         "not_equal" | "int_not_equal" => ("!=", Precedence::Comparison),
@@ -51,13 +54,15 @@ impl Emitter<'_> {
     /// Writes the operand so that it binds at least as tightly as `least`.
     pub(super) fn operand(&self, out: &mut TokenStream, operand: Operand, least: Precedence) {
         match operand {
-            Operand::Float(x) => write_float(out, x, self.width),
+            Operand::Float(x) => write_float(out, x, self.around.width),
             Operand::Int(n) => out.append(Literal::i64_suffixed(n)),
             Operand::Bool(flag) => flag.to_tokens(out),
             Operand::Text(index) => {
                 out.append(Literal::string(&self.program.texts[index as usize]));
             }
-            Operand::Input(index) => out.append(self.inputs[index as usize].clone()),
+            Operand::Input(index) => self.around.inputs[index as usize].to_tokens(out),
+            Operand::Absent(Repr::Str) => out.append(Literal::string("")),
+            Operand::Absent(_) => out.extend(quote!(::core::default::Default::default())),
             Operand::Value(at) => {
                 let at = at as usize;
                 if !self.plan.is_inline(at) {
@@ -71,15 +76,18 @@ impl Emitter<'_> {
         }
     }
 
-    /// A built string is lent as a `&str`.
+    /// A built string is lent as a `&str`, and a pattern by reference.
     fn lent(&self, out: &mut TokenStream, operand: Operand) {
-        if self.program.repr(operand) == Repr::String {
-            out.symbol("&").symbol("*");
+        match (self.program.repr(operand), operand) {
+            (Repr::String, Operand::Absent(_)) => return out.append(Literal::string("")),
+            (Repr::String, _) => drop(out.symbol("&").symbol("*")),
+            (Repr::Owned, _) => drop(out.symbol("&")),
+            _ => {}
         }
         self.operand(out, operand, Precedence::Any);
     }
 
-    fn list(&self, out: &mut TokenStream, operands: &[Operand]) {
+    pub(super) fn list(&self, out: &mut TokenStream, operands: &[Operand]) {
         for (position, &operand) in operands.iter().enumerate() {
             if position > 0 {
                 out.symbol(",");
@@ -88,19 +96,24 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn copied_string(&self, out: &mut TokenStream, operand: Operand) {
-        self.facade.write_private(out, "String").symbol("::").word("from");
+    /// The operand as a value of `repr`, which is not `Copy`, and with the operand left as it is.
+    pub(super) fn copied(&self, out: &mut TokenStream, operand: Operand, repr: Repr) {
+        match operand {
+            _ if repr == Repr::String => drop(self.facade.write_private(out, "owned")),
+            Operand::Value(at) if !self.plan.is_inline(at as usize) => {
+                out.extend(quote!(::core::clone::Clone::clone));
+            }
+            _ => return self.operand(out, operand, Precedence::Any),
+        }
         out.group(Parenthesis, |inside| self.lent(inside, operand));
     }
 
-    /// The operand as a value of `repr`. A built string is moved if nothing else needs it.
+    /// The operand as a value of `repr`. One that is not `Copy` is moved if nothing else needs it.
     pub(super) fn choice(&self, out: &mut TokenStream, operand: Operand, repr: Repr) {
-        let is_spare = |at: u32| {
-            let instruction = &self.program.instructions[at as usize];
-            instruction.repr == Repr::String && instruction.uses == 1
-        };
-        if repr == Repr::String && !matches!(operand, Operand::Value(at) if is_spare(at)) {
-            self.copied_string(out, operand);
+        let is_spare = self.program.repr(operand) == repr
+            && matches!(operand, Operand::Value(at) if self.plan.is_spare(self.program, at as usize));
+        if matches!(repr, Repr::String | Repr::Owned) && !is_spare {
+            self.copied(out, operand, repr);
         } else {
             self.operand(out, operand, Precedence::Any);
         }
@@ -108,37 +121,48 @@ impl Emitter<'_> {
 
     pub(super) fn instruction(&self, out: &mut TokenStream, at: usize) {
         let instruction = &self.program.instructions[at];
-        if instruction.can_fault() {
+        if matches!(instruction.action, Action::Rust(RustOp::Call(_) | RustOp::CallMethod(_))) {
+            self.call_in_scope(out, instruction);
+        } else if instruction.can_fault() {
             self.unwrapped(out, instruction.span, |inside| self.action(inside, instruction));
         } else {
             self.action(out, instruction);
         }
     }
 
-    /// Writes the value inside a `math::Checked`, leaving the formula on a fault.
+    /// Writes the value inside a `math::Checked`, leaving the formula on a fault. It is a `match`,
+    /// since `?` and closures are not `const`.
     pub(super) fn unwrapped(
         &self,
         out: &mut TokenStream,
         span: Span,
         write: impl FnOnce(&mut TokenStream),
     ) {
-        if self.on_fault == OnFault::GiveNan {
-            write(out);
-            out.symbol(".").word("ok").group(Parenthesis, |_| {}).symbol("?");
-            return;
-        }
-        let returns = self.on_fault == OnFault::Return;
-        self.facade.write_private(out, if returns { "or_fault" } else { "or_panic" });
-        out.group(Parenthesis, |arguments| {
-            write(arguments);
-            arguments.symbol(",").local("text", 0);
-            for offset in [span.start, span.end] {
-                arguments.symbol(",").append(Literal::u32_suffixed(offset));
+        write(out.word("match"));
+        out.group(Brace, |arms| {
+            self.facade
+                .write_private(arms, "Ok")
+                .group(Parenthesis, |ok| ok.append(local("ok", 0)));
+            arms.symbol("=>").local("ok", 0).symbol(",");
+            self.facade
+                .write_private(arms, "Err")
+                .group(Parenthesis, |kind| kind.append(local("kind", 0)));
+            arms.symbol("=>");
+            if self.on_fault != OnFault::Panic {
+                arms.word("break").symbol("'").local("formula", 0);
             }
+            let exit = match self.on_fault {
+                OnFault::GiveNan(width) => return write_float(arms, f64::NAN, width),
+                OnFault::Return => "fault",
+                OnFault::Panic => "fail",
+            };
+            self.facade.write_private(arms, exit).group(Parenthesis, |arguments| {
+                arguments.local("kind", 0).symbol(",").local("text", 0);
+                for offset in [span.start, span.end] {
+                    arguments.symbol(",").append(Literal::u32_suffixed(offset));
+                }
+            });
         });
-        if returns {
-            out.symbol("?");
-        }
     }
 
     fn action(&self, out: &mut TokenStream, instruction: &Instruction) {
@@ -155,13 +179,16 @@ impl Emitter<'_> {
                 out.word("else");
                 out.group(Brace, |inside| self.choice(inside, operands[2], instruction.repr));
             }
-            Action::Pick if instruction.repr == Repr::String => {
-                self.facade.write_private(out, "String").symbol("::").word("from");
+            Action::Pick => {
+                match instruction.repr {
+                    Repr::String => drop(self.facade.write_private(out, "owned")),
+                    Repr::Owned => out.extend(quote!(::core::clone::Clone::clone)),
+                    _ => return self.pick(out, operands),
+                }
                 out.group(Parenthesis, |inside| self.pick(inside, operands));
             }
-            Action::Pick => self.pick(out, operands),
             Action::CheckFinite { divides } => {
-                self.facade.write_math(out, "check_finite").group(Parenthesis, |arguments| {
+                self.function(out, "check_finite").group(Parenthesis, |arguments| {
                     self.lent(arguments, operands[0]);
                     arguments
                         .symbol(",")
@@ -170,10 +197,7 @@ impl Emitter<'_> {
                     divides.to_tokens(arguments.symbol(","));
                 });
             }
-            Action::Captured(name) => {
-                self.captured_call(out, &self.program.texts[name as usize], operands);
-            }
-            Action::Helper(helper) => self.helper(out, helper, operands),
+            Action::Rust(op) => out.extend(self.rust(op, instruction)),
             action => unreachable!("{action:?} is not an expression that the macros can meet"),
         }
     }
@@ -192,97 +216,41 @@ impl Emitter<'_> {
                 self.operand(out, left, precedence.max(Precedence::Sum));
                 self.operand(out.symbol(symbol), right, tighter);
             }
-            (_, []) => drop(self.of_width(out, kernel.name).group(Parenthesis, |_| {})),
-            _ => self.call(out, kernel.name, operands),
+            _ => {
+                self.function(out, kernel.name);
+                if operands.is_empty() {
+                    out.symbol("::").symbol("<").word(self.around.width.name()).symbol(">");
+                }
+                out.group(Parenthesis, |arguments| self.list(arguments, operands));
+            }
         }
     }
 
-    fn call(&self, out: &mut TokenStream, name: &str, operands: &[Operand]) {
-        self.facade
-            .write_math(out, name)
-            .group(Parenthesis, |arguments| self.list(arguments, operands));
+    /// A function of `math`, in its `const` form if it has one.
+    fn function<'a>(&self, out: &'a mut TokenStream, name: &str) -> &'a mut TokenStream {
+        if !CONST_FUNCTIONS.contains(&name) {
+            return self.facade.write_math(out, name);
+        }
+        let module = if self.around.width == Width::F32 { "const_f32" } else { "const_f64" };
+        self.facade.write_math(out, module).symbol("::").word(name)
     }
 
-    /// A function of `math` whose float type its arguments do not tell.
-    fn of_width<'a>(&self, out: &'a mut TokenStream, name: &str) -> &'a mut TokenStream {
-        self.facade
-            .write_math(out, name)
-            .symbol("::")
-            .symbol("<")
-            .word(self.width.name())
-            .symbol(">")
-    }
-
-    pub(super) fn widened(&self, out: &mut TokenStream, operand: Operand) {
-        let name = if self.program.repr(operand) == Repr::Bool { "bool_to_float" } else { "widen" };
-        self.of_width(out, name).group(Parenthesis, |inside| self.lent(inside, operand));
+    fn widened(&self, out: &mut TokenStream, operand: Operand) {
+        if self.program.repr(operand) == Repr::Bool {
+            self.function(out, "bool_to_float")
+                .group(Parenthesis, |inside| self.lent(inside, operand));
+        } else {
+            out.group(Parenthesis, |inside| {
+                self.operand(inside, operand, Precedence::Prefix);
+                inside.word("as").word(self.around.width.name());
+            });
+        }
     }
 
     fn pick(&self, out: &mut TokenStream, operands: &[Operand]) {
         out.group(Bracket, |items| self.list(items, &operands[1..])).group(Bracket, |index| {
             self.operand(index, operands[0], Precedence::Prefix);
             index.word("as").word("usize");
-        });
-    }
-
-    fn captured_call(&self, out: &mut TokenStream, name: &str, operands: &[Operand]) {
-        let callee = self.callees.iter().find(|callee| callee.name == name);
-        let mut arguments = TokenStream::new();
-        self.list(&mut arguments, operands);
-        let mut arguments = Group::new(Parenthesis, arguments);
-        arguments.set_span(self.at_literal());
-        // `identity` makes a wrong return type one error here, not one at each use.
-        self.of_width(out, "identity").group(Parenthesis, |call| {
-            callee.map(|callee| &callee.path).to_tokens(call);
-            call.append(arguments);
-        });
-    }
-
-    fn helper(&self, out: &mut TokenStream, helper: Helper, operands: &[Operand]) {
-        let math = self.facade.private("math");
-        let budget = super::local("budget", 0);
-        let mut list = TokenStream::new();
-        self.list(&mut list, operands);
-        let word = |word| proc_macro2::Ident::new(word, proc_macro2::Span::call_site());
-        let style = |style| match style {
-            TextStyle::Standard => quote!(#math::TextStyle::Standard),
-            TextStyle::JavaScript => quote!(#math::TextStyle::JavaScript),
-            TextStyle::Rust => quote!(#math::TextStyle::Rust),
-        };
-        out.extend(match helper {
-            Helper::Plain(name) | Helper::Checked(name) => {
-                let name = word(name);
-                quote!(#math::#name(#list))
-            }
-            Helper::Text(helper) => {
-                let name = word(helper.name);
-                let budget = helper.function.takes_budget().then(|| quote!(&mut #budget,));
-                let float = self.float_type();
-                let width = (helper.function.result() == expr_core::Type::Float)
-                    .then(|| quote!(::<#float>));
-                quote!(#math::#name #width(#budget #list))
-            }
-            Helper::Concat => quote!(#math::concat(&mut #budget, &[#list])),
-            Helper::FloatText(text_style) => {
-                let style = style(text_style);
-                quote!(#math::float_text(#style, #list))
-            }
-            Helper::SliceJoin(text_style) => {
-                let style = style(text_style);
-                quote!(#math::slice_join(&mut #budget, #style, #list))
-            }
-            Helper::SliceFold { step, start, empty, strict } => {
-                let kernel = |op: Op| op.row().float.map(|kernel| word(kernel.name));
-                let (step, start) = (kernel(step), kernel(start));
-                let empty = if let Some(empty) = empty.map(|empty| float_literal(empty, self.width))
-                {
-                    quote!(::core::option::Option::Some(#empty))
-                } else {
-                    quote!(::core::option::Option::None)
-                };
-                let items = quote!(::core::iter::Iterator::copied((#list).iter()));
-                quote!(#math::fold(#items, #math::#step, #math::#start, #empty, #strict))
-            }
         });
     }
 }

@@ -30,9 +30,10 @@ pub(crate) fn lower_numeric(
     wanted: Wanted,
 ) -> Result<Option<Program>, Error> {
     let inputs = Inputs::floats(tree, variables)?;
-    let types = check(tree, &inputs).map_err(|mut errors| errors.swap_remove(0))?.result();
+    let typed = check(tree, &inputs).map_err(|mut errors| errors.swap_remove(0))?;
+    let types = typed.result();
     let is_one_number = wanted == Wanted::Number;
-    match lower(tree, &inputs, Folding::All, wanted) {
+    match lower(tree, &inputs, &typed, Folding::All, wanted) {
         Ok(program) if program.is_numeric() => Ok(Some(program)),
         Err(Refusal::Type(error)) => Err(error),
         // One branch is a number and another is not, and that shows in the result.

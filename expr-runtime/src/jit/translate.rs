@@ -334,7 +334,7 @@ impl Translator<'_> {
             Operand::Int(n) => return self.cursor.ins().iconst(I64, n),
             Operand::Bool(flag) => return self.cursor.ins().iconst(I8, i64::from(flag)),
             Operand::Value(index) if let Some(value) = self.values[index as usize] => return value,
-            Operand::Value(_) | Operand::Text(_) => {
+            Operand::Value(_) | Operand::Text(_) | Operand::Absent(_) => {
                 unreachable!("every operand is a number or a bool")
             }
         };

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::sync::Arc;
 
-use expr_core::check::{Input, Inputs, check};
+use expr_core::check::{Inputs, Shapes, check};
 use expr_core::interpret::evaluate;
-use expr_core::ir::{Folding, Output};
-use expr_core::lower::{Refusal, Wanted, lower};
-use expr_core::tree::Grammar;
+use expr_core::lower::{Refusal, lower_for_rust, shape_of};
+use expr_core::tree::{Grammar, RustType, Tree, Width};
 use expr_core::{Category, Type, Value};
 
 use crate::case::{self, Case};
@@ -34,10 +34,14 @@ fn call(case: &Case) -> Result<String, &'static str> {
     let grammar = Grammar { dialect: case.dialect, ..Grammar::default() };
     let tree = grammar.parse(&case.formula).map_err(|_| "it does not parse")?;
     let interpreted = evaluate(&tree, &case.variables);
+    // With a capture list, a macro leaves no call to its scope.
+    let tree = tree.with_fallbacks(|_| true);
+    if case.record.is_some() {
+        return Err("it reads an order");
+    }
 
     let names: Vec<&str> = case.variables.keys().map(String::as_str).collect();
-    let types: Vec<Input> = case.variables.values().map(input).collect();
-    let inputs = Inputs::typed(&tree, &names, &types).map_err(|_| "a name is ambiguous")?;
+    let inputs = Inputs::floats(&tree, &names).map_err(|_| "a name is ambiguous")?;
     let read: BTreeSet<u32> =
         (0..tree.names.len() as u32).filter_map(|name| inputs.index_of(name)).collect();
     let parameters = read.iter().map(|&index| {
@@ -46,18 +50,11 @@ fn call(case: &Case) -> Result<String, &'static str> {
     });
     let parameters: Vec<_> = parameters.collect::<Result<_, &str>>()?;
 
-    check(&tree, &inputs).map_err(|errors| match (&interpreted, errors[0].category()) {
-        (Err(_), _) => "it is a compile error, as wanted",
-        (Ok(_), Category::Name) => "a branch not taken has an unknown name",
-        (Ok(_), _) => "a branch not taken has a type error",
+    let (names, types): (Vec<_>, Vec<_>) =
+        parameters.iter().map(|&(name, of)| (name, Arc::new(RustType::parse(of).unwrap()))).unzip();
+    let result = result_type(&tree, &names, &types).map_err(|reason| {
+        if interpreted.is_err() { "it is a compile error, as wanted" } else { reason }
     })?;
-    let program =
-        lower(&tree, &inputs, Folding::Portable, Wanted::Natural).map_err(
-            |refusal| match refusal {
-                Refusal::Type(_) => "a type depends on the data",
-                Refusal::Dynamic(_) => "it needs values of run-time shape",
-            },
-        )?;
 
     let formula = &case.formula;
     let is_word = |name: &str| name.chars().all(|c| c.is_alphanumeric() || c == '_');
@@ -70,7 +67,7 @@ fn call(case: &Case) -> Result<String, &'static str> {
         return Err("a typed name is no Rust name");
     };
     let arguments: Vec<_> = arguments.iter().map(|&(name, of)| argument(name, of)).collect();
-    let (pattern, value) = destructure(&program.output, &mut 0);
+    let (pattern, value) = destructure(&result, &mut 0);
     // `checked` only where it is needed, so that the plain expansion gets most of the cases.
     let (checked, question) = if interpreted.is_err() { (", checked", "?") } else { ("", "") };
     let (dialect, arguments) = (case.dialect, arguments.join(", "));
@@ -79,8 +76,24 @@ fn call(case: &Case) -> Result<String, &'static str> {
     ))
 }
 
-fn input(value: &Value) -> Input {
-    if rust_type(value) == Some("&[f64]") { Input::Floats } else { Input::Of(value.type_of()) }
+/// What a macro gives for variables of these types, or why it refuses.
+pub fn result_type(
+    tree: &Tree,
+    names: &[&str],
+    types: &[Arc<RustType>],
+) -> Result<RustType, &'static str> {
+    let mut table = Shapes::default();
+    let shapes: Vec<_> = types.iter().map(|one| shape_of(one, &mut table)).collect();
+    let inputs = Inputs::shaped(tree, names, &shapes, &table).map_err(|_| "a name is ambiguous")?;
+    let typed = check(tree, &inputs).map_err(|errors| match errors[0].category() {
+        Category::Name => "a branch not taken has an unknown name",
+        _ => "a branch not taken has a type error",
+    })?;
+    match lower_for_rust(tree, &inputs, &typed, types, Width::F64, None) {
+        Ok(lowered) => Ok(lowered.result),
+        Err(Refusal::Type(_)) => Err("a type depends on the data"),
+        Err(Refusal::Dynamic(_)) => Err("it needs values of run-time shape"),
+    }
 }
 
 fn rust_type(value: &Value) -> Option<&'static str> {
@@ -104,9 +117,18 @@ fn argument(name: &str, rust_type: &str) -> String {
 }
 
 /// A pattern for the result, and the `Value` made of the pattern's names.
-fn destructure(output: &Output, count: &mut usize) -> (String, String) {
+fn destructure(result: &RustType, count: &mut usize) -> (String, String) {
     *count += 1;
-    let Output::Tuple(items) = output else {
+    if let RustType::List(item) | RustType::Option(item) = result {
+        let (name, (pattern, value)) = (format!("r{count}"), destructure(item, count));
+        let each = format!("{name}.into_iter().map(|{pattern}| {value})");
+        let is_list = matches!(result, RustType::List(_));
+        return (
+            name,
+            each + if is_list { ".collect::<Value>()" } else { ".next().unwrap_or_default()" },
+        );
+    }
+    let RustType::Tuple(items) = result else {
         return (format!("r{count}"), format!("Value::from(r{count})"));
     };
     let parts = items.iter().map(|item| destructure(item, count));

@@ -5,10 +5,12 @@
 mod case;
 mod cases;
 mod long;
+mod rules;
 
 fn main() {
     println!("cargo::rerun-if-changed=data");
     let folder = std::path::PathBuf::from(std::env::var_os("OUT_DIR").unwrap());
     std::fs::write(folder.join("cases.rs"), cases::source()).unwrap();
     std::fs::write(folder.join("long.rs"), long::source()).unwrap();
+    std::fs::write(folder.join("rules.rs"), rules::source()).unwrap();
 }

@@ -117,16 +117,6 @@ pub fn float_text<R: Real>(style: TextStyle, x: R) -> String {
     text
 }
 
-pub fn slice_join<R: Real>(
-    budget: &mut Budget,
-    style: TextStyle,
-    items: &[R],
-    separator: &str,
-) -> Checked<String> {
-    let mut joined = String::new();
-    for (index, &item) in items.iter().enumerate() {
-        let parts = [if index == 0 { "" } else { separator }, &float_text(style, item)];
-        joined += &concat(budget, &parts)?;
-    }
-    Ok(joined)
+pub fn append(budget: &mut Budget, text: &mut String, part: &str) -> Checked<()> {
+    budget.build(part.len()).map(|()| text.push_str(part))
 }

@@ -51,3 +51,8 @@ pub fn parse_number<R: Real>(text: &str) -> Checked<R> {
     let has_digits = text.bytes().any(|byte| byte.is_ascii_digit());
     text.parse().ok().filter(|_| has_digits).ok_or(NotANumber)
 }
+
+#[inline]
+pub fn text_contains(text: &str, part: &str) -> bool {
+    text.contains(part)
+}
