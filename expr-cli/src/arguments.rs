@@ -11,12 +11,13 @@ use crate::session::Rewrite;
 use crate::statement::Assignment;
 
 const USAGE: &str = "expr-calc [OPTIONS] [FORMULA] [NAME=VALUE]...
-       expr-calc [OPTIONS] --check FILE...";
+       expr-calc [OPTIONS] --check [--system] FILE...";
 
 const EXAMPLES: &str = "Examples:
   expr-calc 'sqrt(x^2+y^2)' x=3 y=4
   expr-calc --derivative x 'x * sin(x)'
   expr-calc --data orders.jsonl 'sum(items, i => i.qty * i.price) > 100'
+  expr-calc --system shop.expr price=5 units=4
   expr-calc --dialect tinyexpr --to-standard < formulas.txt
 
 With no formula it reads one a line from standard input, or prompts for them on a terminal.";
@@ -24,15 +25,20 @@ With no formula it reads one a line from standard input, or prompts for them on 
 /// Evaluates, simplifies, differentiates and checks formulas.
 #[derive(Debug, clap::Parser)]
 #[command(name = "expr-calc", version, override_usage = USAGE, after_help = EXAMPLES)]
+#[command(group = clap::ArgGroup::new("files").multiple(true))]
 #[allow(clippy::struct_excessive_bools, reason = "each is a flag")]
 pub struct Arguments {
     /// A formula, which may start with a minus sign, and values for its variables
-    #[arg(value_name = "FORMULA | NAME=VALUE")]
+    #[arg(value_name = "FORMULA | NAME=VALUE", group = "files")]
     pub operands: Vec<OsString>,
 
     /// Load the constants and functions of a formula file; may be repeated
     #[arg(long, value_name = "FILE")]
     define: Vec<PathBuf>,
+    /// Evaluate a file of named formulas that use each other, and print its results or FORMULA of them
+    #[arg(long, value_name = "FILE", group = "files")]
+    #[arg(conflicts_with_all = ["derivative", "simplify", "to_standard", "tree"])]
+    pub system: Option<PathBuf>,
     /// Take variables from JSON or JSON Lines, and answer for each record; `-` is standard input
     #[arg(long, value_name = "FILE")]
     pub data: Option<PathBuf>,
@@ -55,8 +61,8 @@ pub struct Arguments {
     /// Show the formula's tree
     #[arg(long, help_heading = "In place of evaluating")]
     tree: bool,
-    /// Check the formula files that are named
-    #[arg(long, help_heading = "In place of evaluating", requires = "operands")]
+    /// Check the formula files that are named, or with --system the systems
+    #[arg(long, help_heading = "In place of evaluating", requires = "files")]
     #[arg(conflicts_with_all = ["derivative", "simplify", "to_standard", "tree", "data", "json"])]
     pub check: bool,
 

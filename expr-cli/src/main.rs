@@ -1,15 +1,16 @@
 //! `expr-calc`, a calculator for the command line.
 
 mod arguments;
+mod check;
 mod failure;
 mod lines;
 mod output;
+mod question;
 mod records;
 mod repl;
 mod session;
 mod statement;
 
-use std::ffi::OsString;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
@@ -21,9 +22,10 @@ use expr::{Dialect, Parser};
 use arguments::Arguments;
 use failure::{Failure, Result};
 use lines::Lines;
-use output::{Answer, Printer, print};
+use output::{Answer, Printer};
+use question::Question;
 use records::{Record, Records};
-use session::Session;
+use session::{Rewrite, Session};
 
 fn main() -> ExitCode {
     let mut status = ExitCode::SUCCESS;
@@ -38,13 +40,19 @@ fn main() -> ExitCode {
 fn run(arguments: &Arguments, status: &mut ExitCode) -> Result<()> {
     let parser = arguments.parser()?;
     if arguments.check {
-        return check_files(&parser, &arguments.operands, status);
+        let paths = arguments
+            .system
+            .iter()
+            .map(AsRef::as_ref)
+            .chain(arguments.operands.iter().map(Path::new));
+        return check::check(&parser, paths, arguments.system.is_some(), status);
     }
     let (formula, variables) = arguments.formula_and_variables(&parser)?;
-    let printer = Printer::new(arguments.json, parser.dialect());
+    let printer = Printer::new(arguments.json, arguments.data.is_some(), parser.dialect());
     let mut session = Session::new(parser);
     session.warn("")?;
-    if let (Some(path), None) = (&arguments.data, formula) {
+    let reads_lines = formula.is_none() && arguments.system.is_none();
+    if reads_lines && let Some(path) = &arguments.data {
         let record = only_record(path, arguments.data_bytes())?;
         record.into_iter().for_each(|(name, field)| session.variables.set(name, field));
     }
@@ -58,39 +66,50 @@ fn run(arguments: &Arguments, status: &mut ExitCode) -> Result<()> {
     if rewrite.is_some_and(|rewrite| rewrite.to_standard) {
         note_kept_options(&session.parser)?;
     }
-    match (formula, &arguments.data) {
-        (Some(formula), Some(path)) => {
-            let formula = session.parse(formula, rewrite)?;
-            session.warn_for(None, "")?;
-            let file = label(path);
-            for (place, record) in open_data(path, arguments.data_bytes())? {
-                let place = format_args!("{file}{place}: ");
-                let answer = record.and_then(|record| {
-                    session.warn_for(Some(&record), place)?;
-                    session.answer_for(&record, &formula, rewrite)
-                });
-                conclude(answer.map(Some), place, printer, status)?;
-            }
-            Ok(())
-        }
-        (Some(formula), None) => {
-            let answer = session.answer(formula, rewrite);
-            session.warn("")?;
-            printer.print(&answer?, "")
-        }
-        (None, _) if io::stdin().is_terminal() => repl::run(session, rewrite, printer),
-        (None, _) => {
-            let lines =
-                Lines::new(io::stdin().lock(), "source_bytes", arguments.limits().source_bytes);
-            for (number, line) in (1_u64..).zip(lines.map_err(Failure::Input)?) {
-                let place = format_args!("line {number}: ");
-                let answer = line.and_then(|line| session.run_line(&line, rewrite));
-                session.warn(place)?;
-                conclude(answer, place, printer, status)?;
-            }
-            Ok(())
-        }
+    if reads_lines {
+        return if io::stdin().is_terminal() {
+            repl::run(session, rewrite, printer)
+        } else {
+            answer_lines(session, arguments, rewrite, printer, status)
+        };
     }
+
+    let question = Question::read(&mut session, arguments.system.as_deref(), formula, rewrite)?;
+    let Some(path) = &arguments.data else {
+        session.warn("")?;
+        return printer.print(&question.answer(&session, &Record::new())?, "");
+    };
+    session.warn_for(None, "")?;
+    let (file, mut records) = (label(path), open_data(path, arguments.data_bytes())?.peekable());
+    if records.peek().is_none() {
+        failure::caution(&file, "there is no record")?;
+    }
+    for (place, record) in records {
+        let place = format_args!("{file}{place}: ");
+        let answer = record.and_then(|record| {
+            session.warn_for(Some(&record), place)?;
+            question.answer(&session, &record)
+        });
+        conclude(answer.map(Some), place, printer, status)?;
+    }
+    Ok(())
+}
+
+fn answer_lines(
+    mut session: Session,
+    arguments: &Arguments,
+    rewrite: Option<&Rewrite>,
+    printer: Printer,
+    status: &mut ExitCode,
+) -> Result<()> {
+    let lines = Lines::new(io::stdin().lock(), "source_bytes", arguments.limits().source_bytes);
+    for (number, line) in (1_u64..).zip(lines.map_err(Failure::Input)?) {
+        let place = format_args!("line {number}: ");
+        let answer = line.and_then(|line| session.run_line(&line, rewrite));
+        session.warn(place)?;
+        conclude(answer, place, printer, status)?;
+    }
+    Ok(())
 }
 
 /// Prints the answer for one line or record of many, or shows why there is none.
@@ -157,21 +176,4 @@ fn note_kept_options(parser: &Parser) -> Result<()> {
     }
     writeln!(io::stderr(), "note: to keep its meaning, read the result as `{dialect}`")
         .map_err(Failure::Output)
-}
-
-fn check_files(parser: &Parser, paths: &[OsString], status: &mut ExitCode) -> Result<()> {
-    // No output comes first, lest a closed pipe leave a file unchecked and the status good.
-    let (mut sound, mut warnings) = (Vec::new(), parser.warnings());
-    let inherited = warnings.len();
-    for path in paths.iter().map(Path::new) {
-        match parser.clone().define_file(path) {
-            Ok(defined) => {
-                sound.push(path);
-                warnings.extend(defined.warnings().into_iter().skip(inherited));
-            }
-            Err(error) => *status = Failure::from(error).report(),
-        }
-    }
-    warnings.iter().try_for_each(|warning| failure::warn("", warning))?;
-    sound.iter().try_for_each(|path| print(format_args!("{}: ok", path.display())))
 }

@@ -13,24 +13,37 @@ pub enum Answer {
     Value(Value),
     Formula(Expression),
     Tree(Expression),
+    /// Those of a system, in the order of its file.
+    Results(Vec<(String, Value)>),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub struct Printer {
     is_json: bool,
+    /// Whether the answers are for records, and so take one line each.
+    is_for_records: bool,
     /// In evalexpr, null is the `()` that a statement gives.
     pub has_unit: bool,
 }
 
 impl Printer {
-    pub fn new(is_json: bool, dialect: Dialect) -> Self {
-        Self { is_json, has_unit: dialect.name() == Dialect::EVALEXPR.name() }
+    pub fn new(is_json: bool, is_for_records: bool, dialect: Dialect) -> Self {
+        Self { is_json, is_for_records, has_unit: dialect.name() == Dialect::EVALEXPR.name() }
     }
 
     /// `place` comes before a warning about the answer.
     pub fn print(self, answer: &Answer, place: impl Display) -> Result<()> {
         let text = match answer {
             Answer::Value(value) if self.is_json => return print(to_json(value, place)?),
+            Answer::Results(results) if self.is_json => {
+                return print(to_json(&Value::Record(results.iter().cloned().collect()), place)?);
+            }
+            Answer::Results(results) => {
+                let lines = results
+                    .iter()
+                    .map(|(name, value)| format!("{} = {}", name.escape_debug(), spelling(value)));
+                lines.collect::<Vec<_>>().join(if self.is_for_records { "; " } else { "\n" })
+            }
             Answer::Value(Value::Empty) if !self.has_unit => "null".into(),
             Answer::Value(value) => value.to_string(),
             Answer::Formula(formula) => formula.to_string(),

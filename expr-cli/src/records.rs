@@ -42,7 +42,7 @@ enum Layout {
 pub struct Records<R> {
     lines: Lines<R>,
     /// Lines that were read too soon.
-    put_back: VecDeque<String>,
+    put_back: VecDeque<Result<String>>,
     /// What is left of an array of records.
     items: std::iter::Enumerate<std::vec::IntoIter<Json>>,
     layout: Layout,
@@ -110,11 +110,19 @@ impl<R: Read> Records<R> {
         };
         self.place = Place { line: first_line, ..Place::default() };
         value.map(Some).map_err(|error| {
-            // A document that goes wrong on its first line would give an error on every other.
-            if self.layout != Layout::JsonLines && !self.next_starts_a_record() {
-                self.layout = Layout::Lost;
+            let mut message = self.locate(&error, &text);
+            if self.layout != Layout::JsonLines {
+                let next = self.peek();
+                if next.trim_start().starts_with('{') && !next.trim_end().ends_with(',') {
+                    self.layout =
+                        if text.contains('\n') { Layout::Documents } else { Layout::JsonLines };
+                } else if !next.is_empty() {
+                    // The rest of a document would give an error on every line.
+                    self.layout = Layout::Lost;
+                    message += "\n  note: the rest of the data is not read";
+                }
             }
-            self.locate(&error, &text)
+            Failure::Line(message)
         })
     }
 
@@ -127,7 +135,7 @@ impl<R: Read> Records<R> {
             let is_new_record =
                 line.starts_with('{') && !text.trim_end().ends_with(['[', ',', ':']);
             if is_new_record {
-                self.put_back(line);
+                self.put_back(Ok(line));
                 break;
             }
             depth += brackets_opened(&line);
@@ -142,28 +150,30 @@ impl<R: Read> Records<R> {
             self.layout = Layout::Documents;
         } else if text.starts_with('{') && rest.trim_start_matches('\n').starts_with('{') {
             // It was JSON Lines after all, whose first record is cut short.
-            rest[1..].rsplit('\n').for_each(|line| self.put_back(line.into()));
+            rest[1..].rsplit('\n').for_each(|line| self.put_back(Ok(line.into())));
             text.truncate(first_length);
             return Ok(serde_json::from_str(text));
         }
         Ok(value)
     }
 
-    fn next_starts_a_record(&mut self) -> bool {
+    /// The next line that is not blank, or nothing if there is none or it cannot be read.
+    fn peek(&mut self) -> String {
         let place = self.place;
-        let mut lines = std::iter::from_fn(|| self.next_line().ok().flatten());
-        let line = lines.find(|line| !line.trim().is_empty()).unwrap_or_default();
-        let is_record = line.trim_start().starts_with('{') && !line.trim_end().ends_with(',');
-        self.put_back(line);
+        let mut lines = std::iter::from_fn(|| self.next_line().transpose());
+        let next = lines.find(|line| !line.as_ref().is_ok_and(|line| line.trim().is_empty()));
+        let text = next.iter().flatten().next().cloned().unwrap_or_default();
+        if let Some(line) = next {
+            self.put_back(line);
+        }
         self.place = place;
-        is_record
+        text
     }
 
     fn next_line(&mut self) -> Result<Option<String>> {
         self.lines_taken += 1;
         self.place = Place { line: self.lines_taken, ..Place::default() };
-        let mut line =
-            self.put_back.pop_front().map(Ok).or_else(|| self.lines.next()).transpose()?;
+        let mut line = self.put_back.pop_front().or_else(|| self.lines.next()).transpose()?;
         // Files that were joined have a byte-order mark each.
         if let Some(line) = &mut line {
             line.drain(..line.len() - line.trim_start_matches('\u{feff}').len());
@@ -172,13 +182,13 @@ impl<R: Read> Records<R> {
         Ok(line)
     }
 
-    fn put_back(&mut self, line: String) {
+    fn put_back(&mut self, line: Result<String>) {
         self.put_back.push_front(line);
         self.lines_taken -= 1;
     }
 
     /// `serde_json` counts lines from the start of `text`, and columns in bytes.
-    fn locate(&mut self, error: &serde_json::Error, text: &str) -> Failure {
+    fn locate(&mut self, error: &serde_json::Error, text: &str) -> String {
         let index = error.line().saturating_sub(1);
         let line = text.split('\n').nth(index).unwrap_or_default();
         let column = line.char_indices().take_while(|&(at, _)| at < error.column()).count();
@@ -186,11 +196,14 @@ impl<R: Read> Records<R> {
         self.place.column = Some(column.max(1));
 
         let message = error.to_string();
-        Failure::Line(match message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0) {
+        match message.rsplit_once(" at line ").map_or(&*message, |parts| parts.0) {
             "recursion limit exceeded" => "the data nests deeper than 127 levels".into(),
             _ if error.is_eof() => "this is not JSON: it is cut short".into(),
-            cause => format!("this is not JSON: {cause}"),
-        })
+            cause => {
+                let rest: String = line.chars().skip(column.saturating_sub(1)).take(8).collect();
+                format!("this is not JSON: {}", foreign_syntax(&rest).unwrap_or(cause))
+            }
+        }
     }
 }
 
@@ -216,4 +229,18 @@ fn brackets_opened(line: &str) -> isize {
         }
     }
     opened
+}
+
+/// Names what other notations allow and JSON does not, if `text` starts with one.
+fn foreign_syntax(text: &str) -> Option<&'static str> {
+    const CAUSES: [(&[&str], &str); 5] = [
+        (&["NaN", "Infinity"], "it has no NaN or infinity; write null"),
+        (&["//", "/*", "#"], "it has no comments"),
+        (&["```"], "remove the Markdown fence"),
+        (&["'", "“"], "its strings take plain double quotes"),
+        (&["True", "False", "None"], "it spells these true, false and null"),
+    ];
+    let found =
+        CAUSES.iter().find(|(starts, _)| starts.iter().any(|start| text.starts_with(start)));
+    found.map(|&(_, cause)| cause)
 }

@@ -87,38 +87,31 @@ impl Session {
     }
 
     pub fn answer(&mut self, text: &str, rewrite: Option<&Rewrite>) -> Result<Answer> {
-        let formula = self.parse(text, rewrite)?;
+        let formula = self.parse(text, rewrite.map_or(&[], |rewrite| &rewrite.derivatives))?;
         match rewrite {
             Some(rewrite) => self.rewrite(formula, rewrite, self.variables.clone()),
             None => Ok(Answer::Value(formula.eval_mut(&mut self.variables)?)),
         }
     }
 
-    /// The variables win over the record's fields, and no assignment outlasts the record.
-    pub fn answer_for(
-        &self,
-        record: &Record,
-        formula: &Expression,
-        rewrite: Option<&Rewrite>,
-    ) -> Result<Answer> {
-        let Some(rewrite) = rewrite else {
-            return Ok(Answer::Value(formula.eval(&(&self.variables, record))?));
-        };
-        let fields = record.iter().map(|(name, field)| (name.as_str(), Value::from(field)));
-        let variables = self.variables.iter().map(|(name, value)| (name, value.clone()));
-        self.rewrite(formula.clone(), rewrite, fields.chain(variables).collect())
+    /// Reads a formula, and keeps its warnings.
+    pub fn parse(&mut self, text: &str, other_variables: &[String]) -> expr::Result<Expression> {
+        let formula = self.parser.parse(text)?;
+        self.keep_warnings(formula.warnings(), other_variables);
+        Ok(formula)
     }
 
-    /// Reads a formula, and keeps its warnings for [`warn`](Self::warn).
-    pub fn parse(&mut self, text: &str, rewrite: Option<&Rewrite>) -> expr::Result<Expression> {
-        let formula = self.parser.parse(text)?;
-        let by = rewrite.map_or(&[][..], |rewrite| &rewrite.derivatives);
-        let is_variable =
-            |name: &str| by.iter().any(|by| by == name) || self.has(&self.variables, name);
-        let mut warnings = formula.warnings();
+    /// Keeps those that no variable settles, for [`warn`](Self::warn).
+    pub fn keep_warnings(&mut self, mut warnings: Vec<Warning>, other_variables: &[String]) {
+        let is_variable = |name: &str| {
+            other_variables.iter().any(|other| other == name) || self.has_variable(name)
+        };
         warnings.retain(|warning| !doubtful_name(warning).is_some_and(is_variable));
         self.warnings.append(&mut warnings);
-        Ok(formula)
+    }
+
+    pub fn has_variable(&self, name: &str) -> bool {
+        self.has(&self.variables, name)
     }
 
     /// Shows the warnings that are waiting.
@@ -155,7 +148,7 @@ impl Session {
     }
 
     pub fn assign(&mut self, assignment: &Assignment<'_>) -> expr::Result<Value> {
-        let value = self.parse(&assignment.value(), None)?.eval(&self.variables)?;
+        let value = self.parse(&assignment.value(), &[])?.eval(&self.variables)?;
         self.variables.set(self.spelling_of(assignment.name), value.clone());
         Ok(value)
     }
@@ -206,7 +199,7 @@ impl Session {
         self.parser = parser;
     }
 
-    fn rewrite(
+    pub fn rewrite(
         &self,
         mut formula: Expression,
         rewrite: &Rewrite,

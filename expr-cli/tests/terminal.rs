@@ -41,7 +41,7 @@ impl Terminal {
     fn until_ready(&self) -> String {
         let mut shown = Vec::new();
         while !shown.ends_with(READY.as_bytes()) {
-            let byte = self.screen.recv_timeout(Duration::from_mins(1));
+            let byte = self.screen.recv_timeout(Duration::from_secs(60));
             shown.push(byte.unwrap_or_else(|_| panic!("no prompt: {}", shown.escape_ascii())));
         }
         String::from_utf8(shown).unwrap()

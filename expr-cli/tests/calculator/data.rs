@@ -49,7 +49,26 @@ fn every_layout_gives_an_answer_for_each_record() {
     reads("[{\"x\": 1}, {\"x\": 2}]", "1\n2", &[]);
     reads("[\n{\"x\": 1},\n{\"x\": 2}\n]\n", "1\n2", &[]);
     reads("{\n  \"x\": \"}\\\"\"\n}\n{\n  \"x\": 2\n}\n", "}\"\n2", &[]);
-    reads("", "", &[]);
+}
+
+#[test]
+fn data_without_a_record_gives_a_warning() {
+    let outcome = run(&["--data", "-", "x"], "\n");
+    assert_eq!((outcome.headlines(), outcome.status), (vec!["warning: there is no record"], 0));
+}
+
+#[test]
+fn what_only_other_notations_allow_is_named() {
+    let data = "{\"é\": NaN}\n{\"x\": -Infinity}\n{\"x\": 1} // note\n{'x': 1}\n{\"x\": None}\n```";
+    let errors = [
+        "line 1, column 7: this is not JSON: it has no NaN",
+        "line 2, column 8: this is not JSON: it has no NaN or infinity",
+        "line 3, column 10: this is not JSON: it has no comments",
+        "line 4, column 2: this is not JSON: its strings take plain double quotes",
+        "line 5, column 7: this is not JSON: it spells these",
+        "line 6, column 1: this is not JSON: remove the Markdown fence",
+    ];
+    reads(data, "", &errors);
 }
 
 #[test]
@@ -76,6 +95,11 @@ fn a_bad_record_is_named_and_costs_no_other() {
     reads(data, "1\n2", &errors);
     reads("{\"x\": 1\n{\"x\": 2}\n", "2", &["line 1, column 7: this is not JSON"]);
     reads("{\"x\":\n{\"x\": 2}\n{\"x\": 3}\n", "2\n3", &["line 1, column 5: this is not JSON"]);
+    reads(
+        b"oops\n\"caf\xE9\"\n{\"x\": 2}",
+        "2",
+        &["line 1, column 1: ", "line 2: this is not text"],
+    );
     reads("[{\"x\": 1}, {}, {\"x\": 3}]", "1\n3", &["line 1, item 2: unknown variable"]);
 }
 
@@ -86,7 +110,9 @@ fn a_bad_document_is_one_error() {
         "",
         &["line 3, column 11: this is not JSON"],
     );
-    reads("x,y\n1,2\n3,4\n", "", &["line 1, column 1: this is not JSON"]);
+    let table = "x,y\n1,2\n3,4\n";
+    reads(table, "", &["line 1, column 1: this is not JSON"]);
+    assert!(run(&["--data", "-", "x"], table).errors.contains("the rest of the data is not read"));
 }
 
 #[test]

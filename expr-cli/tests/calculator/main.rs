@@ -2,6 +2,7 @@
 
 mod data;
 mod support;
+mod system;
 mod warnings;
 
 use std::io::{BufRead, BufReader, Write};
