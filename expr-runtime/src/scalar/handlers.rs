@@ -28,8 +28,7 @@ use super::call::Call;
 use super::moves::{Binary, Location, Move, Source, Unary};
 
 /// Takes the step, the inputs, the frame and the accumulator, and gives the last accumulator.
-pub(super) type Handler =
-    unsafe extern "C-unwind" fn(*const Step, *const f64, *mut Cell, Word) -> Word;
+pub(super) type Handler = unsafe fn(*const Step, *const f64, *mut Cell, Word) -> Word;
 
 /// One dispatch: up to two moves, each with a field and a slot of its own.
 #[derive(Clone, Copy)]
@@ -203,7 +202,7 @@ macro_rules! handlers {
         fn $name:ident $(<$($parameter:ident),*>)? ($at:ident, $accumulator:ident) $body:block
     )*) => {$(
         $(#[$note])*
-        pub(super) unsafe extern "C-unwind" fn $name $(<$(const $parameter: usize),*>)? (
+        pub(super) unsafe fn $name $(<$(const $parameter: usize),*>)? (
             step: *const Step,
             inputs: *const f64,
             frame: *mut Cell,
