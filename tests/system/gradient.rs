@@ -60,6 +60,11 @@ fn what_is_not_taken_gives_no_nan() {
             [-1.0, 1.0, -1.0],
             [1.0, 0.0, 1.0, 0.0],
         ),
+        (
+            "sqrt(x > 0 ? x * y : 0) + (y > 0 ? max(sqrt(z), 1) : z)",
+            [-1.0, 1.0, 0.0],
+            [1.0, 0.0, 0.0, 0.0],
+        ),
         // A dose of 0.
         ("x^y", [0.0, 2.0, 0.0], [0.0, 0.0, 0.0, 0.0]),
         ("1 / (1 + (x / y)^z)", [0.0, 2.0, 0.5], [1.0, f64::NEG_INFINITY, 0.0, 0.0]),
@@ -151,6 +156,25 @@ fn a_long_chain_of_branches_stays_linear() {
     point[COUNT / 2] = 4.0;
     let got = results(&formula.compile_gradient(&names, &names).unwrap(), &point);
     assert!(got[1..].iter().zip(&point).all(|(&partial, &x)| partial == x / 16.0));
+}
+
+#[test]
+fn large_conditionals_agree_with_derivative() {
+    let mut rng = Rng::with_seed(4);
+    let terms = |count, term: &str| joined(count, "+", |n| term.replace('N', &(n + 1).to_string()));
+    let (roots, pieces) = (
+        terms(30, "sqrt(x + N * y^2) / N"),
+        terms(12, "(z > N / 6 ? ln(z * N) * x : max(y, N / 9))"),
+    );
+    for text in [
+        format!("x > 0 ? {roots} : {pieces}"),
+        format!(
+            "let r = {roots}; x > 0 ? (y > 1 ? r * ({pieces}) : (z > 0 ? {roots} : r)) : sin(y)"
+        ),
+        format!("y > 0 && host_mix(x, z) > 0 ? (x > 0 ? [x, y * z][x > 1] : {pieces}) : z^2"),
+    ] {
+        assert_eq!(compare(&parse(&text), &mut rng, 40), 2 * 40 * 3, "{text}");
+    }
 }
 
 /// How many partials it could judge. Large values are left out, since they cancel unevenly.

@@ -1,24 +1,16 @@
 //! Copies a program, with the weights of its graph computed beside its values.
-//!
-//! A sweep needs those weights after their branch has ended. Handing each one out through every
-//! conditional around it would be quadratic, so the copy has no nested conditionals. Each run of
-//! instructions within a branch gets an `If` of its own, on all the conditions that lead to it.
 
 use alloc::vec::Vec;
-use core::ops::Range;
 
 use super::graph::{Graph, Node, Weight};
+use super::results_of;
 use super::rules::Rules;
+use super::sweep::{ALWAYS, Sweeper};
 use crate::algebra::derivative::{no_derivative, unknown_derivative};
-use crate::ir::{Action, Builder, Folding, Instruction, Operand, Output, Program, Repr};
+use crate::ir::{Action, Builder, Folding, Instruction, Operand, Program, Repr};
 use crate::maps::IdMap;
 use crate::ops::{Domain, Op};
 use crate::span::Span;
-
-const ALWAYS: Operand = Operand::Bool(true);
-
-/// Up to so many cheap instructions are quicker to run in any case than to jump over.
-const LONGEST_UNGUARDED: usize = 8;
 
 /// A value of the copy, and its place in the graph.
 #[derive(Clone, Copy)]
@@ -28,23 +20,30 @@ pub struct Dual {
     pub span: Option<Span>,
 }
 
+impl Dual {
+    /// For an instruction that gives no value, or none that can still be used.
+    pub const NONE: Self = Self { value: ALWAYS, node: None, span: None };
+}
+
 pub struct Linearized {
     pub builder: Builder,
     pub graph: Graph,
+    pub sweeper: Sweeper,
     pub results: Vec<Dual>,
 }
 
 pub struct Linearizer<'a> {
-    program: &'a Program,
+    pub program: &'a Program,
     pub builder: Builder,
     pub graph: Graph,
+    pub sweeper: Sweeper,
     pub rules: Rules,
     /// The node of each input that is a variable.
     inputs: IdMap<usize>,
     /// For each instruction so far.
-    duals: Vec<Dual>,
-    /// The condition of the conditional that ended last, for its `Phi`s.
-    ended: Operand,
+    pub duals: Vec<Dual>,
+    /// The condition of the large conditional that ended last, for its `Phi`s.
+    pub ended: Operand,
 }
 
 pub fn linearize(program: &Program, variables: &[u32]) -> Linearized {
@@ -53,6 +52,7 @@ pub fn linearize(program: &Program, variables: &[u32]) -> Linearized {
         program,
         builder: Builder::new(Vec::new(), Folding::All, 4 * instructions.len()),
         graph: Graph::new(variables.len()),
+        sweeper: Sweeper::default(),
         rules: Rules::default(),
         inputs: IdMap::default(),
         duals: Vec::with_capacity(instructions.len()),
@@ -61,56 +61,9 @@ pub fn linearize(program: &Program, variables: &[u32]) -> Linearized {
     for (node, &input) in variables.iter().enumerate() {
         copy.inputs.insert(input as usize, node);
     }
-    // Whether the current branch runs; and for each open conditional, whether it is reached, and
-    // its own condition.
-    let (mut is_active, mut open) = (ALWAYS, Vec::new());
-    loop {
-        let start = copy.duals.len();
-        let is_control = |next: &Instruction| {
-            matches!(next.action, Action::If { .. } | Action::Else | Action::End)
-        };
-        let length = instructions[start..].iter().position(is_control);
-        copy.run(start..length.map_or(instructions.len(), |length| start + length), is_active);
-        let Some(control) = instructions.get(copy.duals.len()) else { break };
-        if let Action::If { .. } = control.action {
-            open.push((is_active, copy.dual(program.operands(control)[0]).value));
-        }
-        let (is_reached, condition) = open[open.len() - 1];
-        is_active = if control.action == Action::End {
-            copy.ended = condition;
-            open.pop();
-            is_reached
-        } else {
-            let holds = if control.action == Action::Else {
-                copy.builder.not(condition)
-            } else {
-                condition
-            };
-            copy.builder.select(is_reached, holds, Operand::Bool(false))
-        };
-        copy.duals.push(Dual { value: ALWAYS, node: None, span: None });
-    }
-    let outputs = match &program.output {
-        Output::Tuple(items) => items,
-        output @ Output::Scalar(_) => core::slice::from_ref(output),
-    };
-    let results = outputs.iter().map(|output| match *output {
-        Output::Scalar(operand) => copy.dual(operand),
-        Output::Tuple(_) => unreachable!("each result is a number"),
-    });
-    Linearized { results: results.collect(), builder: copy.builder, graph: copy.graph }
-}
-
-fn is_cheap(instruction: &Instruction) -> bool {
-    use Op::{Abs, Add, Divide, Max, Min, Multiply, Negate, Subtract};
-    match instruction.action {
-        _ if instruction.has_effect() => false,
-        Action::Kernel(op, _) => {
-            instruction.repr == Repr::Bool
-                || matches!(op, Add | Subtract | Multiply | Divide | Negate | Abs | Min | Max)
-        }
-        action => matches!(action, Action::Widen | Action::Not | Action::Select | Action::Phi),
-    }
+    copy.flatten();
+    let results = results_of(program).into_iter().map(|result| copy.dual(result)).collect();
+    Linearized { builder: copy.builder, graph: copy.graph, sweeper: copy.sweeper, results }
 }
 
 impl Linearizer<'_> {
@@ -126,49 +79,20 @@ impl Linearizer<'_> {
 
     /// The float operation of the original that gives an operand, with its own operands.
     pub fn definition(&self, operand: Operand) -> Option<(Op, &[Operand])> {
-        let Operand::Value(index) = operand else { return None };
-        let instruction = &self.program.instructions[index as usize];
-        let Action::Kernel(op, Domain::Float) = instruction.action else { return None };
-        Some((op, self.program.operands(instruction)))
+        match self.program.definition(operand)? {
+            (Action::Kernel(op, Domain::Float), operands) => Some((op, operands)),
+            _ => None,
+        }
     }
 
-    /// Copies instructions that have no control among them. They run only where `is_active`.
-    fn run(&mut self, range: Range<usize>, is_active: Operand) {
-        let instructions = &self.program.instructions[range.clone()];
-        let is_unguarded = is_active == ALWAYS
-            || (instructions.len() <= LONGEST_UNGUARDED && instructions.iter().all(is_cheap));
-        let (first_value, first_edge) = (self.builder.instruction_count(), self.graph.edges.len());
-        let branch = (!is_unguarded).then(|| self.builder.begin_if(is_active));
-        for instruction in instructions {
-            let dual = self.copy(instruction);
-            self.duals.push(dual);
-        }
-        let Some(mut branch) = branch else { return };
-        self.builder.begin_else(&mut branch);
-        self.builder.end_if(&mut branch);
-
-        // Everything is handed out, and what nothing uses is pruned later.
-        let values = self.duals[range].iter_mut().map(|dual| &mut dual.value);
-        let weights =
-            self.graph.edges[first_edge..].iter_mut().filter_map(|edge| match &mut edge.weight {
-                Weight::Times(operand) | Weight::Over(operand) | Weight::When(operand, _) => {
-                    Some(operand)
-                }
-                _ => None,
-            });
-        let mut merged = IdMap::default();
-        for operand in values.chain(weights) {
-            let Operand::Value(index) = *operand else { continue };
-            let unused = match self.builder.repr(*operand) {
-                Repr::Float => Operand::Float(0.0),
-                Repr::Int => Operand::Int(0),
-                Repr::Bool => Operand::Bool(false),
-                _ => continue,
-            };
-            if index as usize >= first_value {
-                *operand = *merged.get_or_insert_with(index as usize, || {
-                    self.builder.merge(&branch, *operand, unused)
-                });
+    /// Copies the instructions up to this one. Any conditionals among them are whole, and small.
+    pub fn copy_until(&mut self, end: usize) {
+        while let Some(instruction) = self.program.instructions[..end].get(self.duals.len()) {
+            if let Action::If { else_at, end_at } = instruction.action {
+                self.small_conditional(else_at, end_at);
+            } else {
+                let dual = self.copy(instruction);
+                self.duals.push(dual);
             }
         }
     }

@@ -87,7 +87,7 @@ impl Linearizer<'_> {
             parts.iter().map(|part| if let Value(value) = *part { Some(value) } else { None });
         if let Some(values) = values.collect::<Option<Vec<_>>>() {
             return Value(match (op, &values[..]) {
-                (Op::And, &[a, b]) => builder.select(a, b, Operand::Bool(false)),
+                (Op::And, &[a, b]) => builder.and(a, b),
                 (Op::Or, &[a, b]) => builder.select(a, Operand::Bool(true), b),
                 (Op::If, &[condition, a, b]) => builder.select(condition, a, b),
                 _ => builder.kernel(op, Domain::Float, &values),

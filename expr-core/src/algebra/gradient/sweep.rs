@@ -4,15 +4,14 @@
 //! replaced by 0 only where it meets another flow, or ends. So in `x > 0 ? sqrt(x) : 0` the NaN of
 //! the branch that is not taken is dropped, where a factor of 0 would let it through.
 
-use alloc::vec;
 use alloc::vec::Vec;
 
-use super::graph::{Graph, Node, Weight};
+use super::graph::{Edge, Weight};
 use crate::ir::{Builder, Operand};
 use crate::maps::IdMap;
 use crate::ops::{Domain, Op};
 
-const ALWAYS: Operand = Operand::Bool(true);
+pub const ALWAYS: Operand = Operand::Bool(true);
 const ZERO: Operand = Operand::Float(0.0);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,42 +44,63 @@ struct Sweep<'a> {
     conjunctions: IdMap<Conjunction>,
 }
 
-/// The partial derivative that links `seed` with each of the `targets`.
-pub fn sweep(
-    builder: &mut Builder,
-    graph: &Graph,
-    direction: Direction,
-    seed: usize,
-    targets: &[Node],
-) -> Vec<Operand> {
-    let mut sweep = Sweep { builder, conjunctions: IdMap::default() };
-    let mut flows = vec![None; graph.node_count()];
-    flows[seed] = Some(Flow {
-        value: Operand::Float(1.0),
-        is_negated: false,
-        guard: ALWAYS,
-        is_masked: true,
-    });
-    let mut edges = graph.edges.iter();
-    while let Some(edge) =
-        if direction == Direction::Forward { edges.next() } else { edges.next_back() }
-    {
-        let (from, to) = if direction == Direction::Forward {
-            (edge.from, edge.to)
-        } else {
-            (edge.to, edge.from)
-        };
-        if let Some(flow) = flows[from] {
+/// The derivative that links the start of a sweep with a node.
+#[derive(Clone, Copy)]
+pub struct Partial {
+    pub value: Operand,
+    /// Where this does not hold, the derivative is 0 whatever the value is.
+    pub guard: Operand,
+}
+
+#[derive(Default)]
+pub struct Sweeper {
+    /// By node. They are all `None` between sweeps, so a short sweep costs little in a large graph.
+    flows: Vec<Option<Flow>>,
+}
+
+impl Sweeper {
+    /// The partials of the nodes that it reaches and that are wanted. With `masks`, each is made 0
+    /// outside its guard.
+    pub fn sweep(
+        &mut self,
+        builder: &mut Builder,
+        (edges, direction): (&[Edge], Direction),
+        start: usize,
+        is_wanted: &dyn Fn(usize) -> bool,
+        masks: bool,
+    ) -> IdMap<Partial> {
+        let (mut sweep, flows) =
+            (Sweep { builder, conjunctions: IdMap::default() }, &mut self.flows);
+        flows.resize(flows.len().max(edges.last().map_or(0, |edge| edge.to).max(start) + 1), None);
+        flows[start] = Some(Flow {
+            value: Operand::Float(1.0),
+            is_negated: false,
+            guard: ALWAYS,
+            is_masked: true,
+        });
+        let (mut edges, mut reached, is_forward) =
+            (edges.iter(), alloc::vec![start], direction == Direction::Forward);
+        while let Some(edge) = if is_forward { edges.next() } else { edges.next_back() } {
+            let (from, to) = if is_forward { (edge.from, edge.to) } else { (edge.to, edge.from) };
+            let Some(flow) = flows[from] else { continue };
             let flow = sweep.weighted(flow, &edge.weight);
-            flows[to] = Some(flows[to].map_or(flow, |earlier| sweep.sum(earlier, flow)));
+            flows[to] = Some(if let Some(earlier) = flows[to] {
+                sweep.sum(earlier, flow)
+            } else {
+                reached.push(to);
+                flow
+            });
         }
+        let mut partials = IdMap::default();
+        for node in reached {
+            if let Some(flow) = flows[node].take().filter(|_| is_wanted(node)) {
+                let flow = sweep.signed(flow);
+                let Flow { value, guard, .. } = if masks { sweep.masked(flow) } else { flow };
+                partials.insert(node, Partial { value, guard });
+            }
+        }
+        partials
     }
-    let partial = |target: &Node| {
-        let Some(flow) = target.and_then(|target| flows[target]) else { return ZERO };
-        let flow = sweep.signed(flow);
-        sweep.masked(flow).value
-    };
-    targets.iter().map(partial).collect()
 }
 
 impl Sweep<'_> {
@@ -94,7 +114,7 @@ impl Sweep<'_> {
             Weight::MinusOne => return Flow { is_negated: !flow.is_negated, ..flow },
             Weight::When(condition, holds) => {
                 let test = if holds { condition } else { self.builder.not(condition) };
-                let guard = self.builder.select(flow.guard, test, Operand::Bool(false));
+                let guard = self.builder.and(flow.guard, test);
                 if let Operand::Value(index) = guard {
                     self.conjunctions.insert(
                         index as usize,
