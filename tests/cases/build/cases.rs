@@ -38,6 +38,8 @@ fn call(case: &Case) -> Result<String, &'static str> {
     let tree = tree.with_fallbacks(|_| true);
     if case.record.is_some() {
         return Err("it reads an order");
+    } else if interpreted.as_ref().is_err_and(|error| error.category() == Category::Limit) {
+        return Err("a macro has no limit on steps, and builds no list that it only walks");
     }
 
     let names: Vec<&str> = case.variables.keys().map(String::as_str).collect();
