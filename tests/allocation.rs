@@ -85,3 +85,81 @@ fn plain_arithmetic_is_interpreted_without_allocating() -> Result<(), Error> {
     assert_eq!(allocations(|| expression.eval(&context).unwrap()), 0);
     Ok(())
 }
+
+#[test]
+fn several_results_are_computed_without_allocating() -> Result<(), Error> {
+    for count in [3, 200, 5_000] {
+        let names: Vec<_> = (0..count).map(|n| format!("r{n}")).collect();
+        let pairs = names.iter().zip(0..).map(|(name, n)| (name, format!("sin(x) * {n}.5")));
+        let outputs: Vec<_> = names.iter().map(String::as_str).collect();
+        let plain = Parser::default().system_from_pairs(pairs)?.compile(&["x"], &outputs)?;
+        let mut out = vec![0.0; count];
+        #[cfg(feature = "jit")]
+        let engines = [plain.jit()?, plain];
+        #[cfg(not(feature = "jit"))]
+        let engines = [plain];
+        for formulas in engines {
+            assert_eq!(allocations(|| formulas.eval(&[1.0], &mut out)), 0);
+            assert_eq!(allocations(|| formulas.try_eval(&[1.0], &mut out).unwrap()), 0);
+        }
+    }
+    Ok(())
+}
+
+#[derive(expr::Fields)]
+struct Order {
+    total: f64,
+    units: u32,
+    grade: char,
+    country: String,
+    coupon: Option<String>,
+    gift: Item,
+    items: Vec<Item>,
+}
+
+#[derive(expr::Fields)]
+struct Item {
+    sku: String,
+    price: f64,
+}
+
+#[test]
+fn rules_that_build_nothing_allocate_nothing() -> Result<(), Error> {
+    let item = |price| Item { sku: "tea-42".into(), price };
+    let (country, items) = ("DE".into(), (0..100).map(|n| item(f64::from(n))).collect());
+    let order =
+        Order { total: 80.0, units: 3, grade: 'A', country, coupon: None, gift: item(7.0), items };
+    let parser = Parser::default()
+        .function("rate", |country: &str, net: f64| if country == "DE" { net } else { 0.0 })?;
+    let long = vec!["total"; 1_000].join(" + ");
+    for text in [
+        "total >= 50 && country in ['DE', 'AT'] && (coupon ?? '') != 'STAFF' && grade == 'A'",
+        "sum(items, i => i.price * units) + count(items, i => starts_with(i.sku, 'tea'))",
+        "(find(items, i => i == gift).price ?? 0) + fold(range(0, units), 1, (all, k) => all * 2)",
+        "let n = min(units, -1, 2 * 3); max(items, i => i.price % n) + len(gift.sku) + items[units].price",
+        &long,
+    ] {
+        // A function that is not pure takes the rule to the interpreter.
+        for text in [text.into(), format!("rate(country, {text})")] {
+            let rule = parser.parse(&text)?.rule::<Order, expr::Value>()?;
+            assert_eq!(allocations(|| (rule.eval(&order).unwrap(), rule.clone())), 0, "{text}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn expressions_read_data_in_place() -> Result<(), Error> {
+    let expression =
+        expr::parse("any(items, i => i.sku == wanted.sku && i.tags[0] in ['a', 'b'])")?;
+    let item = expr::eval("{sku: 'tea', tags: ['c']}")?;
+    let context = Context::from([("items", vec![item.clone(); 9].into()), ("wanted", item)]);
+    expression.eval(&context)?;
+    assert_eq!(allocations(|| expression.eval(&context).unwrap()), 0);
+    #[cfg(feature = "json")]
+    {
+        let json: serde_json::Value = context.iter().collect();
+        assert_eq!(allocations(|| expression.eval(&json).unwrap()), 0);
+    }
+    Ok(())
+}

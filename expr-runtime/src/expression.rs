@@ -1,11 +1,12 @@
 //! A parsed formula.
 
-use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 use core::str::FromStr;
+#[cfg(feature = "std")]
+use std::sync::OnceLock as Once;
 
 use expr_core::check::{Input, Inputs, check};
 use expr_core::dialect::Switch;
@@ -13,7 +14,9 @@ use expr_core::interpret::Program;
 use expr_core::math::Budget;
 use expr_core::tree::{Callee, CaseMatcher, Kind, Tree};
 use expr_core::{Dialect, Error, Scope, Type, Value};
-use once_cell::race::OnceBox;
+// Without `std` there is no lock to fill a cell in place, so the program is boxed.
+#[cfg(not(feature = "std"))]
+use once_cell::race::OnceBox as Once;
 
 use crate::{Context, Errors, Formula, Result};
 
@@ -27,13 +30,13 @@ pub struct Expression(Arc<Shared>);
 struct Shared {
     tree: Tree,
     /// Made by the first evaluation, so that parsing does not pay for it.
-    program: OnceBox<Program>,
+    program: Once<Program>,
 }
 
 impl Expression {
     #[inline]
     pub(crate) fn new(tree: Tree) -> Self {
-        Self(Arc::new(Shared { tree, program: OnceBox::new() }))
+        Self(Arc::new(Shared { tree, program: Once::new() }))
     }
 
     #[inline]
@@ -48,7 +51,8 @@ impl Expression {
 
     #[cold]
     fn first_program(&self) -> &Program {
-        self.0.program.get_or_init(|| Box::new(Program::new(self.tree())))
+        #[allow(clippy::useless_conversion, reason = "it boxes the program for `OnceBox`")]
+        self.0.program.get_or_init(|| Program::new(self.tree()).into())
     }
 
     /// Evaluates the formula. An assignment lasts only for this evaluation.

@@ -7,14 +7,16 @@ use alloc::boxed::Box;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::instruction::{Code, Instruction, Number, Operands, Register, Relation, Walk};
+use smallvec::SmallVec;
+
+use super::instruction::{Code, Instruction, Number, Operands, Register, Relation, Spelling, Walk};
 use super::paths::Paths;
-use super::{Program, walks};
+use super::{Instructions, Program, walks};
+use crate::Value;
 use crate::check::Typed;
 use crate::dialect::Switch;
 use crate::ops::{Domain, Evaluation, Function, Numbers, Op, Set, Truth, Typing, apply};
 use crate::tree::{Gate, Kind, Node, Tree};
-use crate::{Type, Value};
 
 enum Operand {
     In(Register),
@@ -28,8 +30,8 @@ struct Compiler<'a> {
     typed: Option<&'a Typed>,
     /// For folding constant lists, all within one budget.
     evaluation: Evaluation,
-    code: Vec<Instruction>,
-    stack: Vec<Operand>,
+    code: Instructions,
+    stack: SmallVec<[Operand; 8]>,
     /// The register for the bottom of the stack.
     bottom: Register,
     deepest: usize,
@@ -48,8 +50,8 @@ pub fn compile(tree: &Tree, typed: Option<&Typed>) -> Program {
         tree,
         typed,
         evaluation: Evaluation::new(tree.dialect.rules(), &tree.limits),
-        code: Vec::with_capacity(tree.nodes.len()),
-        stack: Vec::with_capacity(8),
+        code: SmallVec::new(),
+        stack: SmallVec::new(),
         bottom,
         deepest: 0,
         locals: alloc::vec![0; tree.locals.len()],
@@ -116,12 +118,14 @@ impl Compiler<'_> {
     }
 
     fn variable(&mut self, name: Register, or_constant: bool, is_optional: bool) {
+        let spelling = Spelling::of_name(self.tree, name);
         let bit = 1_u64.checked_shl(name).unwrap_or(0);
         // An assignment could change the name's register while it waits as an operand.
         if or_constant || is_optional || self.assigns {
-            return self.emit(self.stack.len(), Code::LoadOr { name, or_constant, is_optional });
+            return self
+                .emit(self.stack.len(), Code::LoadOr { name, spelling, or_constant, is_optional });
         } else if self.loaded & bit == 0 {
-            self.write(name, Code::Load);
+            self.write(name, Code::Load(spelling));
             self.loaded |= if self.jumps.is_empty() { bit } else { 0 };
         }
         self.push(Operand::In(name));
@@ -132,14 +136,19 @@ impl Compiler<'_> {
             self.stack.truncate(first);
             return self.push(constant);
         }
+        if op == Op::Sum && first + 1 == self.stack.len() && self.is_declared_int(self.at) {
+            self.place(first);
+            return self.emit(first, Code::SumOfInts);
+        }
         let code = self.short_cut(op, first, is_optional);
         let code =
             code.unwrap_or_else(|| Code::Apply { op, is_optional, operands: self.operands(first) });
-        let (is_test, is_field) = (is_test(&code), matches!(code, Code::Field { .. }));
+        let (is_test, may_be_int) =
+            (is_test(&code), matches!(code, Code::Field { .. } | Code::Length(_)));
         self.emit(first, code);
         if is_test {
             self.coerce_bool(first);
-        } else if is_field && self.evaluation.rules.coerces() {
+        } else if may_be_int && self.evaluation.rules.coerces() {
             self.emit(first, Code::Coerce);
         }
     }
@@ -195,14 +204,20 @@ impl Compiler<'_> {
                 &[Operand::In(a), Operand::Constant(Value::String(ref text))],
                 _,
             ) => Code::EqualsText { op, a, text: Arc::clone(text) },
-            (Op::In | Op::InList, &[Operand::In(a), Operand::Constant(ref list)], _) => {
-                self.in_set(op, a, 0, list)?
-            }
+            (
+                Op::In | Op::InList,
+                &[Operand::In(a), Operand::Constant(ref list @ Value::List(_))],
+                _,
+            ) => self.in_set(op, a, 0, list)?,
             (
                 Op::Contains | Op::ListContains,
-                &[Operand::Constant(ref list), Operand::In(a)],
+                &[Operand::Constant(ref list @ Value::List(_)), Operand::In(a)],
                 _,
             ) => self.in_set(op, a, 1, list)?,
+            (Op::StartsWith | Op::EndsWith | Op::In | Op::Contains, ..) => {
+                Code::Search { op, a: self.register(first), b: self.register(first + 1) }
+            }
+            (Op::Length, &[Operand::In(a)], _) => Code::Length(a),
             // There an int is not equal to any float.
             (Op::Equal | Op::NotEqual, ..) if rules.numbers == Numbers::Typed => return None,
             (_, &[Operand::In(a), Operand::In(b)], _) => {
@@ -330,9 +345,7 @@ impl Compiler<'_> {
             self.locals[local as usize] = base + offset as Register;
         }
         let steps = self.tree.nodes[owner - 2].size;
-        let is_int = self.typed.is_some_and(|typed| {
-            typed.domain(owner) == Some(Domain::Int) && typed.shape(owner).types.has(Type::Int)
-        });
+        let is_int = self.is_declared_int(owner);
         self.write(base, Code::Enter(Walk { op, steps, is_int, has_index })).at = owner as u32;
         self.jumps.push((owner, self.code.len() - 1));
         (self.stack.len()..list + walks::REGISTERS)
@@ -349,6 +362,10 @@ impl Compiler<'_> {
         self.land();
     }
 
+    fn is_declared_int(&self, at: usize) -> bool {
+        self.typed.is_some_and(|typed| typed.domain(at) == Some(Domain::Int))
+    }
+
     fn slot(&self, depth: usize) -> Register {
         self.bottom + depth as Register
     }
@@ -360,6 +377,9 @@ impl Compiler<'_> {
 
     fn write(&mut self, to: Register, code: Code) -> &mut Instruction {
         let index = self.code.len();
+        if index == self.code.inline_size() {
+            self.code.reserve(self.tree.nodes.len() - self.at);
+        }
         self.code.push(Instruction { code, to, at: self.at as u32, target: 0, jumps_if: None });
         &mut self.code[index]
     }
@@ -401,6 +421,7 @@ fn is_test(code: &Code) -> bool {
             | Code::CompareWith { .. }
             | Code::EqualsText { .. }
             | Code::InSet { .. }
+            | Code::Search { .. }
             | Code::Test { .. }
     )
 }

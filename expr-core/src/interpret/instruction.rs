@@ -5,10 +5,12 @@
 
 use alloc::boxed::Box;
 use alloc::sync::Arc;
-use core::cmp::Ordering;
 
 use crate::Value;
 use crate::ops::{Op, Set};
+use crate::span::Span;
+use crate::tree::Tree;
+use crate::value::Fingerprint;
 
 pub type Register = u32;
 
@@ -33,10 +35,11 @@ pub enum Code {
     /// Makes the value one that the dialect has.
     Coerce,
     /// Fills the register of a name, unless it is full.
-    Load,
+    Load(Spelling),
     /// Reads a name that need not be supplied.
     LoadOr {
         name: Register,
+        spelling: Spelling,
         or_constant: bool,
         is_optional: bool,
     },
@@ -47,6 +50,7 @@ pub enum Code {
         is_optional: bool,
     },
 
+    Length(Register),
     /// A function of one float.
     Unary {
         op: Op,
@@ -92,6 +96,12 @@ pub enum Code {
         position: u8,
         list: Box<(Set, Value)>,
     },
+    /// `starts_with`, `ends_with`, `in` or `contains`.
+    Search {
+        op: Op,
+        a: Register,
+        b: Register,
+    },
     /// The register as a condition, or its opposite. It stands for the condition's own node, or
     /// for an operation on that.
     Test {
@@ -110,6 +120,9 @@ pub enum Code {
         fallback: Option<Op>,
         operands: Box<Operands>,
     },
+
+    /// `sum` of a list that is declared to hold ints, which is an int even if the list is empty.
+    SumOfInts,
 
     Jump,
     JumpUnlessNull,
@@ -135,6 +148,23 @@ pub struct Operands {
     pub count: u32,
     /// The whole constants among them, by position, with their exact values.
     pub wholes: Box<[(u32, i64)]>,
+}
+
+/// A name or the start of one, ready to be looked up.
+#[derive(Clone, Copy, Debug)]
+pub struct Spelling {
+    pub span: Span,
+    pub print: Fingerprint,
+}
+
+impl Spelling {
+    pub fn of_name(tree: &Tree, name: Register) -> Self {
+        Self::new(tree, tree.names[name as usize].text)
+    }
+
+    pub fn new(tree: &Tree, span: Span) -> Self {
+        Self { span, print: Fingerprint::of(tree.spelling(span)) }
+    }
 }
 
 /// A constant operand.
@@ -182,10 +212,5 @@ impl Relation {
     #[inline]
     pub fn holds<T: PartialOrd + Copy>(self, a: T, b: T) -> bool {
         self.0 >> (u8::from(a <= b) + 2 * u8::from(a >= b)) & 1 == 1
-    }
-
-    #[inline]
-    pub fn holds_for(self, order: Ordering) -> bool {
-        self.holds(order as i8, 0)
     }
 }

@@ -127,6 +127,14 @@ impl<'a> Machine<'a> {
                         None => self.test(at, op, &[list.1.view(), *item])?,
                     }
                 }
+                Code::Search { op, a, b } => {
+                    let (a, b) = (&registers[a as usize], &registers[b as usize]);
+                    let (whole, part) = if op == Op::In { (b, a) } else { (a, b) };
+                    match ops::search_for_text(op, whole, part, &mut self.evaluation.budget) {
+                        Some(is_found) => is_found.map_err(|kind| self.tree.failure(at, kind))?,
+                        None => self.test(at, op, &[*a, *b])?,
+                    }
+                }
                 Code::Test { a, is_negated, is_operation } => {
                     let holds = self.evaluation.holds(&registers[a as usize]);
                     let blamed = at - usize::from(is_operation);
@@ -135,7 +143,7 @@ impl<'a> Machine<'a> {
                 }
 
                 Code::Constant(ref value) => {
-                    registers[to] = value.view();
+                    value.view().copy_to(&mut registers[to]);
                     continue;
                 }
                 Code::Copy(from) => {
@@ -146,14 +154,14 @@ impl<'a> Machine<'a> {
                     self.evaluation.rules.coerce_view(&mut registers[to]);
                     continue;
                 }
-                Code::Load => {
-                    if !self.ask(registers, to, self.tree.name(instruction.to), at)? {
+                Code::Load(ref spelling) => {
+                    if !self.ask(registers, to, spelling, at)? {
                         self.load_unsupplied(registers, instruction, instruction.to, false, false)?;
                     }
                     continue;
                 }
-                Code::LoadOr { name, or_constant, is_optional } => {
-                    if self.ask(registers, name as usize, self.tree.name(name), at)? {
+                Code::LoadOr { name, ref spelling, or_constant, is_optional } => {
+                    if self.ask(registers, name as usize, spelling, at)? {
                         copy(registers, name as usize, to);
                     } else {
                         self.load_unsupplied(
@@ -178,6 +186,13 @@ impl<'a> Machine<'a> {
                     if !is_read {
                         let operands = [registers[record as usize], View::SharedText(key)];
                         registers[to] = self.apply(at, Op::Field, &operands, is_optional)?;
+                    }
+                    continue;
+                }
+                Code::Length(a) => {
+                    match registers[a as usize] {
+                        View::List(items) => registers[to] = View::Int(items.length() as i64),
+                        a => registers[to] = self.apply(at, Op::Length, &[a], false)?,
                     }
                     continue;
                 }
@@ -240,6 +255,13 @@ impl<'a> Machine<'a> {
                         self.call(at, callee, fallback, operands, &mut registers[to..])?;
                     continue;
                 }
+                Code::SumOfInts => {
+                    registers[to] = match registers[to] {
+                        list if list.item_count() == Some(0) => View::Int(0),
+                        list => self.apply(at, Op::Sum, &[list], false)?,
+                    };
+                    continue;
+                }
                 Code::Jump => {
                     jump!();
                     continue;
@@ -250,13 +272,13 @@ impl<'a> Machine<'a> {
                     }
                     continue;
                 }
-                Code::Enter(walk) => {
+                Code::Enter(ref walk) => {
                     if !self.enter(at, walk, &mut registers[to..])? {
                         jump!();
                     }
                     continue;
                 }
-                Code::Next(walk, given) => {
+                Code::Next(ref walk, given) => {
                     if self.next(at, walk, registers, to, given)? {
                         jump!();
                     }
@@ -346,13 +368,10 @@ impl<'a> Machine<'a> {
     }
 }
 
-/// A number was most likely just written in two parts, and is quicker to read in the same two.
 #[inline]
 pub fn copy(registers: &mut [View<'_>], from: usize, to: usize) {
-    match registers[from] {
-        View::Float(x) => registers[to] = View::Float(x),
-        View::Int(n) => registers[to] = View::Int(n),
-        _ => registers[to] = registers[from],
+    if let Ok([from, to]) = registers.get_disjoint_mut([from, to]) {
+        from.copy_to(to);
     }
 }
 

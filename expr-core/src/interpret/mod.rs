@@ -44,10 +44,13 @@ pub fn evaluate_within(
     Program::new(tree).run_within(tree, scope, budget, &mut Vec::new())
 }
 
+/// A short formula needs no allocation for them, which counts when it is evaluated only once.
+type Instructions = smallvec::SmallVec<[Instruction; 8]>;
+
 /// The instructions for a tree. It is always run with the tree that it was made from.
 #[derive(Debug)]
 pub struct Program {
-    code: Vec<Instruction>,
+    code: Instructions,
     paths: Paths,
     /// One for each name, then one for each start of a dotted name, then those for operands.
     registers: usize,
@@ -114,25 +117,42 @@ impl Program {
         scope: &dyn Scope,
         work: impl for<'a> FnOnce(&mut Machine<'a>, &mut [View<'a>]) -> R,
     ) -> R {
-        const UNASKED: View<'static> = View::Unset(Asked::Nothing);
-        const FEW: usize = 12;
-        const MANY: usize = 256;
+        const FEW: usize = 8;
+        const SOME: usize = 20;
         let arena = Arena::default();
         let mut machine = Machine::new(self, tree, scope, &arena);
-        let (mut few, mut some, mut many, mut more);
+        let (mut few, mut some);
         let registers: &mut [View<'_>] = if self.registers <= FEW {
-            few = [UNASKED; FEW];
+            few = unasked::<FEW>();
             &mut few
-        } else if self.registers <= 3 * FEW {
-            some = [UNASKED; 3 * FEW];
+        } else if self.registers <= SOME {
+            some = unasked::<SOME>();
             &mut some
-        } else if self.registers <= MANY {
-            many = [UNASKED; MANY];
-            &mut many
         } else {
-            more = alloc::vec![UNASKED; self.registers];
-            &mut more
+            return with_many_registers(self.registers, |registers| work(&mut machine, registers));
         };
         work(&mut machine, registers)
     }
+}
+
+/// Not `[…; N]`, which would write the unused bytes too.
+#[inline]
+fn unasked<'a, const N: usize>() -> [View<'a>; N] {
+    core::array::from_fn(|_| View::Unset(Asked::Nothing))
+}
+
+/// Apart, so that the usual frame stays below the size at which each call probes the stack.
+#[inline(never)]
+fn with_many_registers<'a, R>(count: usize, work: impl FnOnce(&mut [View<'a>]) -> R) -> R {
+    let (mut some, mut many, mut more);
+    work(if count <= 64 {
+        some = unasked::<64>();
+        &mut some
+    } else if count <= 256 {
+        many = unasked::<256>();
+        &mut many
+    } else {
+        more = alloc::vec![View::Unset(Asked::Nothing); count];
+        &mut more
+    })
 }

@@ -2,8 +2,9 @@
 
 use alloc::vec::Vec;
 
-use super::instruction::Register;
+use super::instruction::{Register, Spelling};
 use crate::sort::sorted_positions;
+use crate::span::Span;
 use crate::tree::Tree;
 use crate::value::View;
 
@@ -13,7 +14,7 @@ pub const MOST_PARTS: usize = 64;
 /// The start of a name, and the register that remembers what the scope said of it.
 #[derive(Clone, Copy, Debug)]
 pub struct Start {
-    pub length: u32,
+    pub spelling: Spelling,
     pub register: Register,
 }
 
@@ -35,10 +36,11 @@ impl Paths {
         }
         let mut spellings: Vec<&str> = names.clone().collect();
         paths.bounds.push(0);
-        for name in names {
+        for (name, entry) in names.zip(&tree.names) {
             for length in dots(name) {
                 spellings.push(&name[..length]);
-                paths.starts.push(Start { length: length as u32, register: 0 });
+                let span = Span { end: entry.text.start + length as u32, ..entry.text };
+                paths.starts.push(Start { spelling: Spelling::new(tree, span), register: 0 });
             }
             paths.bounds.push(paths.starts.len() as u32);
         }

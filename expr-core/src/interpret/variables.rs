@@ -5,7 +5,7 @@
 
 use alloc::vec::Vec;
 
-use super::instruction::{Instruction, Register};
+use super::instruction::{Instruction, Register, Spelling};
 use super::machine::{Machine, copy};
 use super::paths::follow;
 use crate::error::Suggester;
@@ -14,30 +14,37 @@ use crate::sort::sort;
 use crate::syntax::unknown_variable;
 use crate::tree::CaseMatcher;
 use crate::types::Types;
-use crate::value::{Asked, View};
+use crate::value::{Asked, Fingerprint, View};
 use crate::{Error, Value};
 
 impl<'a> Machine<'a> {
     /// Whether the register holds a value, once the scope has been asked for this spelling.
-    #[inline]
+    #[inline(always)]
+    #[allow(clippy::inline_always, reason = "it is most of what a short rule does")]
     pub fn ask(
         &mut self,
         registers: &mut [View<'a>],
         register: usize,
-        spelling: &str,
+        spelling: &Spelling,
         at: usize,
     ) -> Result<bool, Error> {
         let place = &mut registers[register];
         if let View::Unset(asked @ Asked::Nothing) = place {
             *asked = Asked::Variables;
-            if let Some(value) = self.scope.read_variable(spelling, place) {
-                *place = self.keeper.keep(value.into());
+            let (spelling, print) = (self.tree.spelling(spelling.span), &spelling.print);
+            if let Some(value) = self.scope.read_variable(spelling, print, place) {
+                self.keep_variable(value, place);
             }
             if self.program.adapts_variables {
                 self.adapt(place, spelling).map_err(|error| self.tree.blame(at, error))?;
             }
         }
         Ok(!matches!(place, View::Unset(_)))
+    }
+
+    #[inline(never)]
+    fn keep_variable(&mut self, value: Value, place: &mut View<'a>) {
+        *place = self.keeper.keep(value.into());
     }
 
     /// Looks for the name in another case, and coerces its value, as far as the dialect says so.
@@ -48,8 +55,9 @@ impl<'a> Machine<'a> {
         {
             let matcher =
                 self.rare().matcher.get_or_insert_with(|| CaseMatcher::new(scope.names()));
-            if let Some(value) =
-                matcher.find(spelling)?.and_then(|known| scope.read_variable(known, place))
+            if let Some(value) = matcher
+                .find(spelling)?
+                .and_then(|known| scope.read_variable(known, &Fingerprint::of(known), place))
             {
                 *place = self.keeper.keep(value.into());
             }
@@ -70,21 +78,22 @@ impl<'a> Machine<'a> {
         let (tree, to, at) = (self.tree, instruction.to as usize, instruction.at as usize);
         let (spelling, mut obstacle) = (tree.name(name), None);
         for start in self.program.paths.starts(name).iter().rev() {
-            let (register, length) = (start.register as usize, start.length as usize);
-            if !self.ask(registers, register, &spelling[..length], at)?
+            let (register, length) = (start.register as usize, start.spelling.span.range().len());
+            if !self.ask(registers, register, &start.spelling, at)?
                 || self.rare_if_used().is_some_and(|rare| rare.fallen_back.contains(&register))
             {
                 continue;
             }
-            let (asked, mut reached) = (registers[name as usize], registers[register]);
-            if let View::Record(_) | View::Null = reached {
-                registers[to] = reached;
+            if let View::Record(_) | View::Null = registers[register] {
+                // The result may go to the name's own register.
+                let View::Unset(asked) = registers[name as usize] else { break };
+                copy(registers, register, to);
                 let Err(key) = follow(&mut registers[to], spelling, length) else {
                     self.evaluation.rules.coerce_view(&mut registers[to]);
                     return Ok(());
                 };
-                (reached, registers[name as usize]) = (registers[to], asked);
-                obstacle = Some((reached, key));
+                obstacle = Some((registers[to], key));
+                registers[name as usize] = View::Unset(asked);
             }
             break;
         }
@@ -157,7 +166,7 @@ impl<'a> Machine<'a> {
         let (tree, at, variable) = (self.tree, instruction.at as usize, name as usize);
         let value = registers[instruction.to as usize];
         if self.evaluation.rules.assignment_keeps_type {
-            if self.ask(registers, variable, tree.name(name), at)?
+            if self.ask(registers, variable, &Spelling::of_name(tree, name), at)?
                 && registers[variable].type_of() != value.type_of()
             {
                 let old = Types::of(registers[variable].type_of());

@@ -27,7 +27,8 @@ fn count_in(register: &View<'_>) -> usize {
 
 impl<'a> Machine<'a> {
     /// Gives whether the lambda is to run.
-    pub fn enter(&mut self, at: usize, walk: Walk, row: &mut [View<'a>]) -> Result<bool, Error> {
+    #[inline(never)]
+    pub fn enter(&mut self, at: usize, walk: &Walk, row: &mut [View<'a>]) -> Result<bool, Error> {
         let found = row[LIST].type_of();
         if !Types::LIST.has(found) {
             return Err(self
@@ -50,11 +51,38 @@ impl<'a> Machine<'a> {
 
     /// Takes what the lambda gave for an item, and gives whether it is to run again. The walk's
     /// registers start at `base`.
-    #[inline(never)]
+    #[inline]
     pub fn next(
         &mut self,
         at: usize,
-        walk: Walk,
+        walk: &Walk,
+        registers: &mut [View<'a>],
+        base: usize,
+        given: Register,
+    ) -> Result<bool, Error> {
+        match (walk.op, &registers[given as usize]) {
+            (Op::Any | Op::Find | Op::Count | Op::Filter, View::Bool(false))
+            | (Op::All, View::Bool(true)) => {}
+            (Op::SumOver, value @ View::Float(_)) if !self.evaluation.rules.strict => {
+                self.total
+                    .add(Op::Sum, value, self.evaluation.rules)
+                    .map_err(|kind| self.tree.failure(at, kind))?;
+            }
+            _ => {
+                if !self.take(at, walk, registers, base, given)? {
+                    return Ok(false);
+                }
+            }
+        }
+        self.advance(at, walk, &mut registers[base..])
+    }
+
+    /// Gives whether the walk goes on.
+    #[inline(never)]
+    fn take(
+        &mut self,
+        at: usize,
+        walk: &Walk,
         registers: &mut [View<'a>],
         base: usize,
         given: Register,
@@ -95,7 +123,7 @@ impl<'a> Machine<'a> {
                 self.total.add(fold, value, rules).map_err(|kind| self.tree.failure(at, kind))?;
             }
         }
-        self.advance(at, walk, &mut registers[base..])
+        Ok(true)
     }
 
     fn gather(&mut self, at: usize, item: View<'a>) -> Result<(), Error> {
@@ -106,7 +134,7 @@ impl<'a> Machine<'a> {
 
     /// Reads the next item, or else finishes the walk.
     #[inline]
-    fn advance(&mut self, at: usize, walk: Walk, row: &mut [View<'a>]) -> Result<bool, Error> {
+    fn advance(&mut self, at: usize, walk: &Walk, row: &mut [View<'a>]) -> Result<bool, Error> {
         let [list, _, item, index, read, ..] = row else { return Ok(false) };
         let position = count_in(read);
         if !list.read_item(position, item) {
@@ -125,10 +153,11 @@ impl<'a> Machine<'a> {
         Ok(true)
     }
 
+    #[inline(never)]
     fn finish(
         &mut self,
         at: usize,
-        walk: Walk,
+        walk: &Walk,
         row: &mut [View<'a>],
         count: usize,
     ) -> Result<(), Error> {

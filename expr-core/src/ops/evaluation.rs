@@ -50,15 +50,7 @@ impl Evaluation {
 
     #[inline]
     pub fn holds(&self, view: &View<'_>) -> Result<bool, Mismatch> {
-        if let View::Bool(flag) = *view { Ok(flag) } else { self.holds_though_no_bool(view) }
-    }
-
-    fn holds_though_no_bool(&self, view: &View<'_>) -> Result<bool, Mismatch> {
-        resolve(Op::Truth, self.rules, [view.type_of()].into_iter())?;
-        Ok(match view.as_str() {
-            Some(text) => !text.is_empty(),
-            None => view.as_float().is_none_or(math::truth),
-        })
+        self.rules.holds(view)
     }
 
     /// The view as a value. A list or record that is not one already is copied, within the limits.
@@ -111,6 +103,20 @@ pub fn shallow_bytes(view: &View<'_>) -> usize {
 }
 
 impl Rules {
+    /// A value as a condition.
+    #[inline]
+    pub fn holds(self, view: &View<'_>) -> Result<bool, Mismatch> {
+        if let View::Bool(flag) = *view { Ok(flag) } else { self.holds_though_no_bool(view) }
+    }
+
+    fn holds_though_no_bool(self, view: &View<'_>) -> Result<bool, Mismatch> {
+        resolve(Op::Truth, self, [view.type_of()].into_iter())?;
+        Ok(match view.as_str() {
+            Some(text) => !text.is_empty(),
+            None => view.as_float().is_none_or(math::truth),
+        })
+    }
+
     /// As [`coerce`](Self::coerce).
     #[inline]
     pub fn coerce_view(self, view: &mut View<'_>) {
@@ -138,6 +144,13 @@ pub enum Output<'a> {
     Text(String),
     /// A list whose items stay where they are.
     List(Vec<View<'a>>),
+}
+
+impl Default for Output<'_> {
+    #[inline]
+    fn default() -> Self {
+        Self::View(View::Null)
+    }
 }
 
 impl Output<'_> {

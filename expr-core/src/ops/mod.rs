@@ -18,7 +18,7 @@ pub(crate) use helper::helper;
 pub use helper::{Argument, Helper, Statistic, TextFunction};
 pub use kernel::{Function, Kernel, MOST_OPERANDS, Word, int_to_word, word_to_int};
 pub use rules::{Numbers, Rules, Truth};
-pub use search::{check_searchable, equal, is_in, sorted_by};
+pub use search::{check_searchable, holds_part, search_for_text, sorted_by};
 pub use set::Set;
 pub use table::{FLAT, Op};
 pub use typing::{Domain, Mismatch, Resolved, Typing, resolve};

@@ -6,7 +6,7 @@ use core::cmp::Ordering;
 use super::evaluation::TOO_DEEP;
 use super::{Evaluation, Failure, ITEM_BYTES, Mismatch, Op, Rules, resolve};
 use crate::Type;
-use crate::math::{self, Checked};
+use crate::math::{self, Budget, Checked};
 use crate::sort::sorted_positions;
 use crate::types::Types;
 use crate::value::{View, same_text};
@@ -113,6 +113,43 @@ pub fn is_in(
     } else {
         Ok(position(operands, wanted, evaluation)? >= 0)
     }
+}
+
+/// `starts_with`, `ends_with`, or a search for `part` in a string or in a list of strings. It gives
+/// `None`, at no charge, for any other types.
+#[inline]
+pub fn search_for_text(
+    op: Op,
+    whole: &View<'_>,
+    part: &View<'_>,
+    budget: &mut Budget,
+) -> Option<Checked<bool>> {
+    let part = part.as_str()?;
+    if let (View::List(items), Op::In | Op::Contains) = (whole, op) {
+        let (mut bytes, mut is_found) = (0_usize, false);
+        for index in 0..items.length() {
+            let item = items.text(index)?;
+            bytes = bytes.saturating_add(ITEM_BYTES + item.len().min(part.len()));
+            is_found = same_text(item, part);
+            if is_found {
+                break;
+            }
+        }
+        return Some(budget.scan(bytes).map(|()| is_found));
+    }
+    let whole = whole.as_str()?;
+    Some(budget.scan(whole.len() + part.len()).map(|()| holds_part(op, whole, part)))
+}
+
+/// `starts_with`, `ends_with`, or else `contains`.
+#[inline]
+pub fn holds_part(op: Op, whole: &str, part: &str) -> bool {
+    let piece = match op {
+        Op::StartsWith => whole.get(..part.len()),
+        Op::EndsWith => whole.get(whole.len().wrapping_sub(part.len())..),
+        _ => return whole.contains(part),
+    };
+    piece.is_some_and(|piece| same_text(piece, part))
 }
 
 /// Where the operand at `wanted` is in the other operand, or -1.

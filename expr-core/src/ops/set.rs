@@ -122,7 +122,7 @@ impl Set {
     }
 
     #[inline]
-    fn has_int(&self, n: i64) -> bool {
+    pub fn has_int(&self, n: i64) -> bool {
         if is_large(n) {
             has(&self.large_ints, n as u64) || has(&self.floats, number_key(n as f64))
         } else {
@@ -131,7 +131,7 @@ impl Set {
     }
 
     #[inline]
-    fn has_text(&self, text: &str) -> bool {
+    pub fn has_text(&self, text: &str) -> bool {
         let key = text_key(text);
         has(&self.text_keys, key) && (text.len() <= SHORT || self.has_long_text(text, key))
     }

@@ -73,6 +73,8 @@ pub trait Fields {
 #[derive(Clone, Copy, Debug)]
 pub enum Schema {
     Of(Type),
+    /// A string that has no `&str` to lend.
+    Char,
     Optional(fn() -> Schema),
     List(fn() -> Schema),
     Map(fn() -> Schema),
@@ -118,6 +120,7 @@ impl Schema {
     pub fn value_type(self) -> Type {
         match self.present() {
             Self::Of(value_type) => value_type,
+            Self::Char => Type::String,
             Self::List(_) => Type::List,
             _ => Type::Record,
         }
@@ -143,7 +146,7 @@ impl Schema {
                     field().list_paths(&path, around, paths);
                 }
             }
-            Self::Of(_) | Self::Optional(_) => {}
+            Self::Of(_) | Self::Char | Self::Optional(_) => {}
         }
         around.pop();
     }
@@ -215,7 +218,7 @@ fields! {
     [] bool => Schema::Of(Type::Bool), |flag| View::Bool(*flag);
     [] f32 => Schema::Of(Type::Float), |x| View::Float(f64::from(*x));
     [] f64 => Schema::Of(Type::Float), |x| View::Float(*x);
-    [] char => Schema::Of(Type::String), |character| View::of_char(*character);
+    [] char => Schema::Char, |character| View::of_char(*character);
     [] str => Schema::Of(Type::String), |text| View::Text(text);
     [] String => Schema::Of(Type::String), |text| View::Text(text);
     [] Cow<'_, str> => Schema::Of(Type::String), |text| View::Text(text);

@@ -1,6 +1,9 @@
 //! `serde_json`'s values, read in place or converted.
 
 use alloc::string::String;
+use core::borrow::Borrow;
+use core::cmp::Ordering;
+use core::hash::{Hash, Hasher};
 
 use serde_json::{Map, Number, Value as Json};
 
@@ -30,6 +33,60 @@ fn too_large(number: &Number) -> f64 {
     alloc::string::ToString::to_string(number).parse().unwrap_or(f64::NAN)
 }
 
+/// A key in the order of `str`, but compared without the call to `memcmp` where the first bytes
+/// differ, as they do for most of the keys that a search passes.
+trait Key {
+    fn text(&self) -> &str;
+}
+
+impl<T: AsRef<str>> Key for T {
+    #[inline]
+    fn text(&self) -> &str {
+        self.as_ref()
+    }
+}
+
+impl<'a> Borrow<dyn Key + 'a> for String {
+    #[inline]
+    fn borrow(&self) -> &(dyn Key + 'a) {
+        self
+    }
+}
+
+impl Ord for dyn Key + '_ {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        let (a, b) = (self.text(), other.text());
+        match (a.as_bytes().first(), b.as_bytes().first()) {
+            (Some(first), Some(second)) if first != second => first.cmp(second),
+            _ if same_text(a, b) => Ordering::Equal,
+            _ => a.bytes().cmp(b.bytes()),
+        }
+    }
+}
+
+impl PartialOrd for dyn Key + '_ {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for dyn Key + '_ {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        same_text(self.text(), other.text())
+    }
+}
+
+impl Eq for dyn Key + '_ {}
+
+impl Hash for dyn Key + '_ {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.text().hash(state);
+    }
+}
+
 impl Entries for Map<String, Json> {
     fn length(&self) -> usize {
         self.len()
@@ -37,13 +94,7 @@ impl Entries for Map<String, Json> {
 
     #[inline]
     fn entry(&self, key: &str) -> Option<View<'_>> {
-        /// The map calls `memcmp` for each key that it passes, while most differ in length.
-        const FEW: usize = 16;
-        if self.len() <= FEW {
-            self.iter().find(|entry| same_text(entry.0, key)).map(|entry| entry.1.lend())
-        } else {
-            self.get(key).map(Json::lend)
-        }
+        self.get(&key as &dyn Key).map(Json::lend)
     }
 
     fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a str, View<'a>) -> bool) -> bool {

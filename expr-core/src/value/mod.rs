@@ -2,6 +2,7 @@
 
 mod convert;
 mod fields;
+mod fingerprint;
 #[cfg(feature = "json")]
 mod json;
 mod record;
@@ -12,6 +13,7 @@ mod view;
 use alloc::sync::Arc;
 
 pub use fields::{Fields, Schema, Struct};
+pub use fingerprint::Fingerprint;
 pub use record::Record;
 pub use scope::*;
 pub use text::{write_quoted, write_value};

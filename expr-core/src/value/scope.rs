@@ -5,7 +5,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::borrow::Borrow;
 
-use super::{Entries, Record, View};
+use super::{Entries, Fingerprint, Record, View};
 use crate::{HostError, Value};
 
 /// A source of variables.
@@ -56,10 +56,16 @@ pub trait Scope {
     /// Writes what [`look_up`](Self::look_up) lends, or a number that it gives, to `place`, and
     /// returns any other value. See [`Items::read`](super::Items::read) for why.
     #[doc(hidden)]
-    fn read_variable<'a>(&'a self, name: &str, place: &mut View<'a>) -> Option<Value> {
+    #[inline]
+    fn read_variable<'a>(
+        &'a self,
+        name: &str,
+        _: &Fingerprint,
+        place: &mut View<'a>,
+    ) -> Option<Value> {
         match self.look_up(name) {
             Answer::Lent(None) => {}
-            Answer::Lent(Some(view)) => *place = view,
+            Answer::Lent(Some(view)) => view.copy_to(place),
             Answer::Given(Some(Value::Float(x))) => *place = View::Float(x),
             Answer::Given(Some(Value::Int(n))) => *place = View::Int(n),
             Answer::Given(value) => return value,
@@ -176,6 +182,11 @@ macro_rules! forward {
             #[inline]
             fn look_up(&self, name: &str) -> Answer<'_> {
                 S::look_up(self, name)
+            }
+
+            #[inline]
+            fn read_variable<'a>(&'a self, name: &str, print: &Fingerprint, place: &mut View<'a>) -> Option<Value> {
+                S::read_variable(self, name, print, place)
             }
         }
     )*};

@@ -8,7 +8,10 @@ use super::{Record, Value};
 use crate::Type;
 
 /// A borrowed value. Copying one touches no reference count and allocates nothing.
+///
+/// Its tag is a whole word, so that no variant makes the others be written in bytes.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(u64)]
 pub enum View<'a> {
     #[default]
     Null,
@@ -46,13 +49,62 @@ pub trait Items {
     /// Writes the item to `place`, if there is one. A view that is returned must be copied, and
     /// the processor stalls when it reads at once what was just written in parts.
     fn read<'a>(&'a self, index: usize, place: &mut View<'a>) -> bool {
-        self.item(index).map(|item| *place = item).is_some()
+        self.item(index).map(|item| item.copy_to(place)).is_some()
+    }
+
+    /// The item, if it is a record. This and the next return in registers.
+    #[inline]
+    fn record(&self, index: usize) -> Option<&dyn Entries> {
+        if let Some(View::Record(record)) = self.item(index) { Some(record) } else { None }
+    }
+
+    fn text(&self, index: usize) -> Option<&str> {
+        self.item(index)?.lent_str()
+    }
+
+    /// Fills `column` with the field at `position` of the structs from `first` on, if each is an int
+    /// or a bool. This and the next two cost one call for many items.
+    fn read_ints(&self, first: usize, position: usize, column: &mut [i64]) -> Option<()> {
+        read_column(self, first, position, column, |view| match view {
+            View::Int(n) => Some(n),
+            View::Bool(flag) => Some(flag.into()),
+            _ => None,
+        })
+    }
+
+    fn read_floats(&self, first: usize, position: usize, column: &mut [f64]) -> Option<()> {
+        read_column(self, first, position, column, |view| {
+            if let View::Float(x) = view { Some(x) } else { None }
+        })
+    }
+
+    fn read_texts<'a>(
+        &'a self,
+        first: usize,
+        position: usize,
+        column: &mut [&'a str],
+    ) -> Option<()> {
+        read_column(self, first, position, column, View::lent_str)
     }
 
     /// The list as a value, if it is one already.
     fn as_shared(&self) -> Option<&Arc<[Value]>> {
         None
     }
+}
+
+#[inline]
+fn read_column<'a, T>(
+    items: &'a (impl Items + ?Sized),
+    first: usize,
+    position: usize,
+    column: &mut [T],
+    convert: impl Fn(View<'a>) -> Option<T>,
+) -> Option<()> {
+    for (index, place) in (first..).zip(column) {
+        *place = convert(items.record(index)?.entry_at(position)?)?;
+    }
+    Some(())
 }
 
 /// A record that can be read in place.
@@ -69,11 +121,39 @@ pub trait Entries {
 
     /// As [`Items::read`].
     fn read<'a>(&'a self, key: &str, place: &mut View<'a>) -> bool {
-        self.entry(key).map(|entry| *place = entry).is_some()
+        self.entry(key).map(|entry| entry.copy_to(place)).is_some()
     }
 
-    fn read_at<'a>(&'a self, position: usize, place: &mut View<'a>) -> bool {
-        self.entry_at(position).map(|entry| *place = entry).is_some()
+    /// The field at this position, if it is an int. This and the next five return in registers,
+    /// and each compiles to a choice among the few fields of its type.
+    #[inline]
+    fn int_at(&self, position: usize) -> Option<i64> {
+        if let Some(View::Int(n)) = self.entry_at(position) { Some(n) } else { None }
+    }
+
+    #[inline]
+    fn float_at(&self, position: usize) -> Option<f64> {
+        if let Some(View::Float(x)) = self.entry_at(position) { Some(x) } else { None }
+    }
+
+    #[inline]
+    fn bool_at(&self, position: usize) -> Option<bool> {
+        if let Some(View::Bool(flag)) = self.entry_at(position) { Some(flag) } else { None }
+    }
+
+    #[inline]
+    fn text_at(&self, position: usize) -> Option<&str> {
+        self.entry_at(position)?.lent_str()
+    }
+
+    #[inline]
+    fn record_at(&self, position: usize) -> Option<&dyn Entries> {
+        if let Some(View::Record(record)) = self.entry_at(position) { Some(record) } else { None }
+    }
+
+    #[inline]
+    fn list_at(&self, position: usize) -> Option<&dyn Items> {
+        if let Some(View::List(items)) = self.entry_at(position) { Some(items) } else { None }
     }
 
     /// Shows each key and value to `visitor`, in any order, for as long as it gives `true`.
@@ -147,6 +227,16 @@ impl<'a> View<'a> {
         }
     }
 
+    /// The text, if it outlives the view, which that of a `char` does not.
+    #[inline]
+    pub fn lent_str(self) -> Option<&'a str> {
+        match self {
+            Self::Text(text) => Some(text),
+            Self::SharedText(text) => Some(text),
+            _ => None,
+        }
+    }
+
     /// The float, or the int as a float.
     #[inline]
     pub fn as_float(&self) -> Option<f64> {
@@ -200,6 +290,23 @@ impl<'a> View<'a> {
                 Some(Self::Int(first.wrapping_add(index as i64)))
             }
             _ => None,
+        }
+    }
+
+    /// Writes the view to `place` word by word. It was most likely just written so, and the
+    /// processor stalls when it reads several such words at once.
+    #[inline]
+    pub fn copy_to(&self, place: &mut Self) {
+        match *self {
+            Self::Null => *place = Self::Null,
+            Self::Bool(flag) => *place = Self::Bool(flag),
+            Self::Int(n) => *place = Self::Int(n),
+            Self::Float(x) => *place = Self::Float(x),
+            Self::SharedText(text) => *place = Self::SharedText(text),
+            Self::Text(text) => *place = Self::Text(text),
+            Self::List(items) => *place = Self::List(items),
+            Self::Record(entries) => *place = Self::Record(entries),
+            _ => *place = *self,
         }
     }
 
@@ -317,6 +424,7 @@ impl Entries for Record {
         self.len()
     }
 
+    #[inline]
     fn entry(&self, key: &str) -> Option<View<'_>> {
         self.get(key).map(Value::view)
     }

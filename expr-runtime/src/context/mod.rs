@@ -9,7 +9,7 @@ use core::fmt;
 use expr_core::host::Host;
 use expr_core::maps::NameMap;
 use expr_core::tree::Grammar;
-use expr_core::value::Answer;
+use expr_core::value::{Answer, Fingerprint, View};
 use expr_core::{Dialect, HostError, Scope, Value};
 
 use self::variables::Variables;
@@ -97,6 +97,20 @@ impl Scope for Context {
                 .record_under(name)
                 .map_or(Answer::Lent(None), |record| Answer::Given(Some(record))),
         }
+    }
+
+    #[inline]
+    fn read_variable<'a>(
+        &'a self,
+        name: &str,
+        print: &Fingerprint,
+        place: &mut View<'a>,
+    ) -> Option<Value> {
+        let Some(value) = self.variables.find(name, print) else {
+            return self.variables.record_under(name);
+        };
+        value.view().copy_to(place);
+        None
     }
 
     fn names(&self) -> Vec<&str> {

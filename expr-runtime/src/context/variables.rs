@@ -9,7 +9,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Bound;
 
-use expr_core::value::same_text;
+use expr_core::value::Fingerprint;
 use expr_core::{Limits, Record, Value};
 
 /// So many variables are searched one by one, and need no slots.
@@ -22,7 +22,7 @@ const FREE: u32 = u32::MAX;
 
 #[derive(Clone, Default)]
 pub(super) struct Variables {
-    all: Vec<(Box<str>, Value)>,
+    all: Vec<Variable>,
     /// Positions in `all`. A removal leaves some stale, so each is checked against its name.
     slots: Vec<u32>,
     used_slots: usize,
@@ -30,56 +30,54 @@ pub(super) struct Variables {
     ordered: BTreeMap<String, usize>,
 }
 
-/// Mixes the length with the bytes at the start, the middle and the end.
-#[inline]
-fn hash(name: &str) -> usize {
-    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
-    let bytes = name.as_bytes();
-    let word =
-        |chunk: Option<&[u8; 4]>| chunk.map_or(0, |&chunk| u64::from(u32::from_le_bytes(chunk)));
-    let sample = match *bytes {
-        [] => 0,
-        [first] => u64::from(first),
-        [first, last] => u64::from_le_bytes([first, last, 0, 0, 0, 0, 0, 0]),
-        [first, middle, last] => u64::from_le_bytes([first, middle, last, 0, 0, 0, 0, 0]),
-        _ => {
-            let middle = word(bytes[bytes.len() / 2 - 2..].first_chunk());
-            (word(bytes.first_chunk()) << 24 ^ word(bytes.last_chunk())).wrapping_add(middle << 11)
-        }
-    };
-    let mixed = (sample ^ (bytes.len() as u64) << 56).wrapping_mul(ODD);
-    (mixed >> 32 ^ mixed >> 51) as usize
+#[derive(Clone)]
+struct Variable {
+    print: Fingerprint,
+    value: Value,
+    name: Box<str>,
+}
+
+impl Variable {
+    #[inline]
+    fn is(&self, name: &str, print: &Fingerprint) -> bool {
+        self.print == *print && (print.is_unique() || *self.name == *name)
+    }
 }
 
 impl Variables {
     #[inline]
     pub fn get(&self, name: &str) -> Option<&Value> {
-        Some(&self.all[self.position(name)?].1)
+        self.find(name, &Fingerprint::of(name))
+    }
+
+    #[inline]
+    pub fn find(&self, name: &str, print: &Fingerprint) -> Option<&Value> {
+        Some(&self.all.get(self.position(name, print)?)?.value)
     }
 
     #[inline]
     pub fn set(&mut self, name: &str, value: Value) {
-        match self.position(name) {
-            Some(position) => self.all[position].1 = value,
+        match self.position(name, &Fingerprint::of(name)) {
+            Some(position) => self.all[position].value = value,
             None => self.add(name, value),
         }
     }
 
     pub fn remove(&mut self, name: &str) -> Option<Value> {
-        let position = self.position(name)?;
+        let position = self.position(name, &Fingerprint::of(name))?;
         let removed = self.all.swap_remove(position);
         self.ordered.remove(name);
         if let Some(moved) = self.all.get(position) {
-            if let Some(entry) = self.ordered.get_mut(&*moved.0) {
+            if let Some(entry) = self.ordered.get_mut(&*moved.name) {
                 *entry = position;
             }
             self.index(position);
         }
-        Some(removed.1)
+        Some(removed.value)
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&str, &Value)> {
-        self.all.iter().map(|(name, value)| (&**name, value))
+        self.all.iter().map(|variable| (&*variable.name, &variable.value))
     }
 
     /// The record of the names under `name.`, if there are any.
@@ -93,21 +91,21 @@ impl Variables {
         let later = self.ordered.range::<str, _>((Bound::Excluded(name), Bound::Unbounded));
         for (whole, &position) in later {
             let Some(rest) = whole.strip_prefix(name).filter(|&rest| rest < "/") else { break };
-            members.extend(rest.strip_prefix('.').map(|rest| (rest, &self.all[position].1)));
+            members.extend(rest.strip_prefix('.').map(|rest| (rest, &self.all[position].value)));
         }
         (!members.is_empty()).then(|| nest(&mut members, Limits::new().nesting))
     }
 
     #[inline]
-    fn position(&self, name: &str) -> Option<usize> {
+    fn position(&self, name: &str, print: &Fingerprint) -> Option<usize> {
         if self.slots.is_empty() {
-            return self.all.iter().position(|variable| same_text(&variable.0, name));
+            return self.all.iter().position(|variable| variable.is(name, print));
         }
-        let first = hash(name);
+        let first = print.hash();
         for probe in 0..PROBES {
             let position = self.slots[first.wrapping_add(probe) & (self.slots.len() - 1)];
             match self.all.get(position as usize) {
-                Some(variable) if same_text(&variable.0, name) => return Some(position as usize),
+                Some(variable) if variable.is(name, print) => return Some(position as usize),
                 None if position == FREE => return None,
                 _ => {}
             }
@@ -124,7 +122,7 @@ impl Variables {
         if name.contains('.') {
             self.ordered.insert(name.into(), self.all.len());
         }
-        self.all.push((name.into(), value));
+        self.all.push(Variable { print: Fingerprint::of(name), value, name: name.into() });
         self.index(self.all.len() - 1);
     }
 
@@ -142,15 +140,15 @@ impl Variables {
     }
 
     fn take_slot(&mut self, position: usize) {
-        let name = &*self.all[position].0;
-        let (first, mask) = (hash(name), self.slots.len() - 1);
+        let Variable { name, print, .. } = &self.all[position];
+        let (first, mask) = (print.hash(), self.slots.len() - 1);
         let mut tried = (0..PROBES).map(|probe| first.wrapping_add(probe) & mask);
         match tried.find(|&slot| self.slots[slot] == FREE) {
             Some(slot) => {
                 self.slots[slot] = position as u32;
                 self.used_slots += 1;
             }
-            None => drop(self.ordered.insert(name.into(), position)),
+            None => drop(self.ordered.insert((**name).into(), position)),
         }
     }
 }

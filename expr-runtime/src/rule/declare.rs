@@ -60,6 +60,7 @@ impl<'a> Declared<'a> {
             _ if depth == DEEPEST => Shape::UNKNOWN,
             Schema::Of(Type::Empty) => Shape::NULL,
             Schema::Of(value_type) => Shape::of(Types::of(value_type)),
+            Schema::Char => Shape::of(Types::STRING),
             Schema::Optional(value) => self.shape(value(), depth + 1).optional(),
             Schema::List(item) => {
                 let item = self.shape(item(), depth + 1);

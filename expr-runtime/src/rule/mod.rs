@@ -1,11 +1,13 @@
 //! Rules over a struct.
 //!
 //! `declare` turns the struct's schema into inputs for the checker, and `result` checks and converts
-//! what the rule gives.
+//! what the rule gives. Most rules are compiled to `closures`. The interpreter runs the rest, and any
+//! evaluation that those give up on.
 
 #[doc(hidden)]
 #[path = "derived.rs"]
 pub mod __fields;
+mod closures;
 mod declare;
 mod result;
 
@@ -25,6 +27,7 @@ use expr_core::value::{RecordScope, Schema, View};
 use expr_core::{Error, Value};
 pub use result::RuleResult;
 
+use self::closures::Closures;
 use self::declare::Declared;
 use crate::{Errors, Expression, Result};
 
@@ -43,6 +46,7 @@ struct Checked {
     /// The tree with built-ins for its late calls, if it has any. A struct has no functions.
     settled: Option<Tree>,
     program: Program,
+    closures: Option<Closures>,
 }
 
 impl Expression {
@@ -61,17 +65,20 @@ impl Checked {
     fn new(expression: &Expression, schema: Schema, wanted: Types) -> Result<Self> {
         let tree = expression.tree().with_fallbacks(|_| true);
         let declared = Declared::new(&tree, schema)?;
-        let typed = check(&tree, &declared.inputs(&tree)?).map_err(Errors)?;
+        let inputs = declared.inputs(&tree)?;
+        let typed = check(&tree, &inputs).map_err(Errors)?;
         result::check(&tree, &typed, wanted)?;
         let program = Program::typed(&tree, &typed);
+        let closures = Closures::new(&tree, &inputs, &typed, schema);
         let settled = if let Cow::Owned(tree) = tree { Some(tree) } else { None };
-        Ok(Self { expression: expression.clone(), settled, program })
+        Ok(Self { expression: expression.clone(), settled, program, closures })
     }
 
     fn tree(&self) -> &Tree {
         self.settled.as_ref().unwrap_or(self.expression.tree())
     }
 
+    #[inline(never)]
     fn interpret<R: RuleResult>(&self, data: View<'_>) -> Result<R> {
         let tree = self.tree();
         let value = match data {
@@ -94,6 +101,11 @@ impl<T: Fields + ?Sized, R: RuleResult> Rule<T, R> {
     where
         T: 'a,
     {
+        if let (Some(closures), View::Record(record)) = (&self.0.closures, data.lend())
+            && let Some(result) = closures.run(record)
+        {
+            return Ok(result);
+        }
         self.0.interpret(data.lend())
     }
 }

@@ -45,6 +45,12 @@ impl Budget {
         Ok(())
     }
 
+    /// What is left of the three together.
+    #[inline]
+    pub const fn total(&self) -> usize {
+        self.built.saturating_add(self.scanned).saturating_add(self.steps)
+    }
+
     /// Compiles a pattern that is no literal of the formula.
     pub fn pattern(&mut self, text: &str) -> Checked<Pattern> {
         self.scan(text.len())?;
