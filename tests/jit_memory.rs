@@ -161,7 +161,7 @@ fn between_guards<T: From<f32>>() -> &'static mut [T] {
 }
 
 fn stays_within_its_columns<T: Copy + From<f32> + Into<f64> + 'static>(
-    run: fn(&Formula, &[&[T]], &mut [T]) -> expr::Result<()>,
+    run: impl Fn(&Formula, &[&[T]], &mut [T]) -> expr::Result<()>,
 ) {
     const NAMES: [&str; 14] =
         ["a", "b", "c", "d", "f", "g", "h", "i", "j", "k", "l", "m", "n", "o"];

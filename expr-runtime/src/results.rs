@@ -13,7 +13,7 @@ pub(crate) fn of(program: &Program) -> Vec<Operand> {
     };
     match &program.output {
         Output::Tuple(items) => items.iter().map(number).collect(),
-        output => alloc::vec![number(output)],
+        output @ Output::Scalar(_) => alloc::vec![number(output)],
     }
 }
 

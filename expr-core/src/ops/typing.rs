@@ -90,7 +90,7 @@ pub fn resolve(
 ) -> Result<Resolved, Mismatch> {
     let mut first = operands.clone();
     let first_two = [first.next().unwrap_or(Type::Empty), first.next().unwrap_or(Type::Empty)];
-    resolve_row(op.row(), rules, first_two, &|accepted| expect(operands.clone(), accepted))
+    resolve_row(op.row(), rules, first_two, &move |accepted| expect(operands.clone(), accepted))
 }
 
 /// [`expect`] on the operands. With it, one copy of the rules serves every kind of iterator.

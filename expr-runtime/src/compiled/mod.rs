@@ -31,7 +31,7 @@ pub(crate) fn lower_numeric(
 ) -> Result<Option<Program>, Error> {
     let inputs = Inputs::floats(tree, variables)?;
     let typed = check(tree, &inputs).map_err(|mut errors| errors.swap_remove(0))?;
-    let types = typed.result();
+    let result = typed.result();
     let is_one_number = wanted == Wanted::Number;
     match lower(tree, &inputs, &typed, Folding::All, wanted) {
         Ok(program) if program.is_numeric() => Ok(Some(program)),
@@ -40,12 +40,12 @@ pub(crate) fn lower_numeric(
         Err(Refusal::Dynamic(error))
             if *error.kind() == ErrorKind::ValueDependentType
                 && is_one_number
-                && !NUMERIC.contains(types) =>
+                && !NUMERIC.contains(result) =>
         {
             Err(error)
         }
-        _ if is_one_number && !types.meets(NUMERIC) => {
-            Err(not_a_number(tree, tree.nodes.root(), types.summary()))
+        _ if is_one_number && !result.meets(NUMERIC) => {
+            Err(not_a_number(tree, tree.nodes.root(), result.summary()))
         }
         _ => Ok(None),
     }

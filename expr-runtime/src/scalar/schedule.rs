@@ -130,7 +130,7 @@ impl Scheduler<'_> {
             }
             // The arms have already stored it.
             Action::Phi => return at + 1,
-            _ => unreachable!("the program is numeric"),
+            Action::Rust(_) => unreachable!("the program is numeric"),
         }
         self.held = Some(Operand::Value(at));
         at + 1

@@ -65,7 +65,7 @@ fn in_blocks(set: InstructionSet, call: Call, x: &[f64], y: &[f64]) -> Vec<f64> 
     let mut out = vec![0.0; x.len()];
     let arguments = x.chunks(BLOCK_ROWS).zip(y.chunks(BLOCK_ROWS));
     for (out, (x, y)) in out.chunks_mut(BLOCK_ROWS).zip(arguments) {
-        call.apply(Some(set), [x, y, y], None, out, &mut RowSet::default());
+        call.apply(Some(set), [x, y], None, out, &mut RowSet::default());
     }
     out
 }

@@ -45,17 +45,25 @@ fn stream(index: u32, ahead: u32, rows: u32) -> Address {
     Address::Stream { index, ahead, rows }
 }
 
+/// Without the padding. A jump shows the index of the line that it lands on.
 fn disassemble(code: &[u8]) -> Vec<String> {
     let mut formatter = IntelFormatter::new();
     let options = formatter.options_mut();
     options.set_number_base(iced_x86::NumberBase::Decimal);
     options.set_branch_leading_zeros(false);
-    let line = |instruction| {
+    let mut instructions: Vec<_> = Decoder::new(64, code, 0).into_iter().collect();
+    instructions.retain(|instruction| instruction.mnemonic() != iced_x86::Mnemonic::Nop);
+    let line = |&(mut instruction): &iced_x86::Instruction| {
+        if instruction.is_jcc_near() {
+            let target = instruction.near_branch64();
+            let index = instructions.iter().position(|other| other.ip() == target);
+            instruction.set_near_branch64(index.expect("a jump lands on an instruction") as u64);
+        }
         let mut line = String::new();
         formatter.format(&instruction, &mut line);
         line
     };
-    Decoder::new(64, code, 0).into_iter().map(line).collect()
+    instructions.iter().map(line).collect()
 }
 
 /// What one instruction becomes, after the start of the function.
@@ -132,20 +140,18 @@ fn an_avx2_loop_is_what_one_would_write_by_hand() {
         body(2, |x| math::add(math::multiply(x[0], x[0].graph.constant(3.0)), math::negate(x[1])));
     let mut code = Vec::new();
     assert_eq!(generate::<Avx2<'_>>(&body, &mut code), 0);
-    let mut lines = disassemble(&code);
-    lines.retain(|line| line != "nop");
     let expected = "\
         mov r8,[rdi]; mov r9,[rdi+8]; mov r10,[rdi+16]; xor eax,eax; vmovups ymm15,[rsi]; \
-        sub rcx,8; cmp rax,rcx; jg 114; \
+        sub rcx,8; cmp rax,rcx; jg 17; \
         vmulpd ymm0,ymm15,[r8+rax*8]; vmulpd ymm1,ymm15,[r8+rax*8+32]; \
         vsubpd ymm0,ymm0,[r9+rax*8]; vsubpd ymm1,ymm1,[r9+rax*8+32]; \
         vmovups [r10+rax*8],ymm0; vmovups [r10+rax*8+32],ymm1; \
-        add rax,8; cmp rax,rcx; jle 32; add rcx,8; \
-        sub rcx,1; cmp rax,rcx; jg 170; \
+        add rax,8; cmp rax,rcx; jle 8; add rcx,8; \
+        sub rcx,1; cmp rax,rcx; jg 29; \
         vmovsd xmm0,[r8+rax*8]; vmulpd ymm0,ymm0,ymm15; vmovsd xmm1,[r9+rax*8]; \
         vsubpd ymm0,ymm0,ymm1; vmovsd [r10+rax*8],xmm0; \
-        add rax,1; cmp rax,rcx; jle 131; add rcx,1; vzeroupper; ret";
-    assert_eq!(lines.join("; "), expected);
+        add rax,1; cmp rax,rcx; jle 21; add rcx,1; vzeroupper; ret";
+    assert_eq!(disassemble(&code).join("; "), expected);
 }
 
 /// What System V lets a function change is what the compiler saves around it on Windows too.
