@@ -131,6 +131,9 @@ fn mistakes_with_data_and_bits_say_what_to_write() {
         ("fold([1], 0, x => x)", "two parameters"),
         ("map([1], x => x, 2)", "the last argument"),
         ("{a: 1, a: 2}", "`a`"),
+        ("{a: 1, }", "remove the comma"),
+        ("a?.b", "a default with `??`"),
+        ("upper([null][0])", "`(name ?? '')`"),
         ("1 if 2", "`a if condition else b`"),
         ("7 & 8", "`bitand"),
         ("7 | 0x10", "`bitor"),
@@ -149,4 +152,21 @@ fn a_bad_pattern_has_its_carets_inside_the_literal() {
         assert_eq!(error.category(), expr::Category::Syntax);
         assert_eq!(&text[error.span().unwrap()], marked);
     }
+}
+
+#[test]
+fn a_field_of_what_is_no_record_says_what_to_write() {
+    let scope = [("tags", expr::Value::from(vec![expr::Value::from("a")]))];
+    let cases =
+        [("tags.length", "`len(tags)`"), ("tags.0", "`tags[0]`"), ("tags.name", "not a record")];
+    for (text, words) in cases {
+        let error = expr::parse(text).unwrap().eval(&scope).unwrap_err();
+        assert!(error.hint().unwrap().contains(words), "{error:#}");
+    }
+}
+
+#[test]
+fn a_dialect_without_defaults_is_offered_none() {
+    let sum = expr::Parser::new(expr::Dialect::EVALEXPR).parse("() + 1").unwrap();
+    assert_eq!(sum.eval(&()).unwrap_err().hint(), None);
 }

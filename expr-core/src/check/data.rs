@@ -104,7 +104,7 @@ impl Checker<'_> {
             }
             let field = match shape.require(|found| expect(Types::RECORD, found)) {
                 Ok(()) => self.field(shape, key, node.is_optional, &path[..end], node.span),
-                Err(mismatch) => Err(mismatch.to_error().at(node.span)),
+                Err(mismatch) => Err(self.tree.type_error(mismatch).at(node.span)),
             };
             shape = match field {
                 Ok(field) => field,

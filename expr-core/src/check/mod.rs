@@ -222,7 +222,7 @@ impl Checker<'_> {
         if let Err(mismatch) = shape.require(|value_type| {
             resolve(Op::Truth, self.rules, [value_type].into_iter()).map(drop)
         }) {
-            self.errors.push(mismatch.to_error().at(self.tree.nodes[at].span));
+            self.errors.push(self.tree.type_error(mismatch).at(self.tree.nodes[at].span));
         }
     }
 
@@ -296,7 +296,7 @@ impl Checker<'_> {
             if let Err(mismatch) = arguments[position]
                 .require(|value_type| signature.check(position, value_type, self.rules))
             {
-                self.errors.push(mismatch.to_error().at(self.tree.nodes[child].span));
+                self.errors.push(self.tree.type_error(mismatch).at(self.tree.nodes[child].span));
             }
         }
         Ok(Shape::of(Types::of(signature.result)))

@@ -69,7 +69,7 @@ impl Checker<'_> {
     pub(super) fn walk(&mut self, at: usize, op: Op, first: usize) -> Result<Shape, Error> {
         let (list, given) = (self.stack[first], self.stack[self.stack.len() - 1]);
         let (tree, body) = (self.tree, at - 2);
-        let in_body = |mismatch: Mismatch| mismatch.to_error().at(tree.nodes[body].span);
+        let in_body = |mismatch: Mismatch| tree.type_error(mismatch).at(tree.nodes[body].span);
         list.require(|found| expect(Types::LIST, found))
             .map_err(|mismatch| tree.mismatch(at, mismatch))?;
         if matches!(op, Op::Filter | Op::Any | Op::All | Op::Find | Op::Count) {

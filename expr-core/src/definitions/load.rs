@@ -105,10 +105,8 @@ impl<'a> Loader<'a> {
     fn read(&mut self, grammar: &Grammar, outline: &Outline) -> Result<Definition, Error> {
         let (name, is_constant) = (self.file.name(outline), outline.parameters.is_none());
         let parameters = outline.parameters.clone().unwrap_or_default();
-        let (names, types): (Vec<_>, Vec<_>) = parameters
-            .iter()
-            .map(|parameter| (parameter.name.as_str(), parameter.input()))
-            .unzip();
+        let (names, types): (Vec<_>, Vec<_>) =
+            parameters.iter().map(|parameter| (parameter.name.as_str(), parameter.input())).unzip();
         let mut declared = NameMap::default();
         for (name, &input) in names.iter().zip(&types) {
             let value_type =

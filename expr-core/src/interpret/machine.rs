@@ -138,8 +138,9 @@ impl<'a> Machine<'a> {
                 Code::Test { a, is_negated, is_operation } => {
                     let holds = self.evaluation.holds(&registers[a as usize]);
                     let blamed = at - usize::from(is_operation);
-                    holds.map_err(|mismatch| self.tree.blame(blamed, mismatch.to_error()))?
-                        != is_negated
+                    holds.map_err(|mismatch| {
+                        self.tree.blame(blamed, self.tree.type_error(mismatch))
+                    })? != is_negated
                 }
 
                 Code::Constant(ref value) => {

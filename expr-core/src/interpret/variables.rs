@@ -152,7 +152,11 @@ impl<'a> Machine<'a> {
             sort(&mut keys);
             Error::unknown_field(crate::text::truncated(path, 256), key, &mut keys.into_iter())
         } else {
-            Mismatch { operand: 0, expected: Types::RECORD, found: owner.type_of() }.to_error()
+            self.tree.type_error(Mismatch {
+                operand: 0,
+                expected: Types::RECORD,
+                found: owner.type_of(),
+            })
         };
         self.tree.blame(at, error)
     }

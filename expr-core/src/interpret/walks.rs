@@ -204,7 +204,7 @@ impl<'a> Machine<'a> {
     #[cold]
     fn in_lambda(&self, at: usize, failure: Failure) -> Error {
         match failure {
-            Failure::Mismatch(mismatch) => self.tree.blame(at - 2, mismatch.to_error()),
+            Failure::Mismatch(mismatch) => self.tree.blame(at - 2, self.tree.type_error(mismatch)),
             Failure::Fault(_) => self.tree.failure(at, failure),
         }
     }

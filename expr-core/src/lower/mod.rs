@@ -317,6 +317,6 @@ impl<'a, const RUST: bool> Lowering<'a, RUST> {
     #[cold]
     fn expected(&self, expected: Types, item: &Item) -> Refusal {
         let mismatch = Mismatch { operand: 0, expected, found: self.type_of(item) };
-        Refusal::Type(self.tree.blame(self.at, mismatch.to_error()))
+        Refusal::Type(self.tree.blame(self.at, self.tree.type_error(mismatch)))
     }
 }

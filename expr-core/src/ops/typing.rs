@@ -73,8 +73,6 @@ impl Mismatch {
         let error = Error::new(ErrorKind::wrong_type(self.expected, self.found));
         if self.found == Type::String && self.expected.meets(Types::NUMBER) {
             error.with_hint("strings never turn into numbers")
-        } else if self.found == Type::Empty {
-            error.with_hint("give it a default with `??`, as in `(name ?? 0)`")
         } else {
             error
         }

@@ -85,6 +85,9 @@ pub fn missing_value(source: &str, previous: Span, token: Token) -> Error {
         ("%", _) => percent_sign(previous),
         ("=", TokenKind::Symbol(Symbol::Less)) => error.with_hint("write `<=`"),
         ("=", TokenKind::Symbol(Symbol::Greater)) => error.with_hint("write `>=`"),
+        ("?", TokenKind::Symbol(Symbol::Dot)) => {
+            error.with_hint("there is no `?.`: write the plain path, and a default with `??`")
+        }
         ("!=", TokenKind::Symbol(Symbol::Equal)) => {
             error.with_hint("write `!=`, or put a space after a factorial")
         }
@@ -368,15 +371,30 @@ pub fn unknown_variable(
     known: &[&str],
     suggester: &mut Suggester,
 ) -> Error {
+    let unknown = |suggestion| {
+        let kind = ErrorKind::UnknownVariable { name: name.into(), suggestion };
+        Error::new(kind).at(tree.nodes[at].span)
+    };
     let grammar = tree.grammar();
     let constants = core::iter::once(&grammar).flat_map(Grammar::constant_names);
     let locals = tree.locals.iter().map(|&local| tree.spelling(local));
     let suggestion = suggester.nearest(name, known.iter().copied().chain(locals).chain(constants));
     let is_function = suggestion.is_none() && grammar.function(name).is_some();
-    let error = Error::new(ErrorKind::UnknownVariable { name: name.into(), suggestion })
-        .at(tree.nodes[at].span);
+    if let Some((owner, field)) = name.rsplit_once('.')
+        && tree.dialect.table().has_data
+        && suggestion.as_deref().is_none_or(|nearest| nearest == owner)
+        && known.contains(&owner)
+    {
+        let owner = Printable(owner);
+        return unknown(None).with_hint(match field {
+            "length" | "len" | "size" | "count" => format!("for its length, write `len({owner})`"),
+            _ if field.parse::<u32>().is_ok() => format!("for an item, write `{owner}[{field}]`"),
+            _ => format!("`{owner}` is not a record, so it has no fields"),
+        });
+    }
+    let error = unknown(suggestion);
     if is_function {
-        error.with_hint(alloc::format!("to call the function, write `{name}(…)`"))
+        error.with_hint(format!("to call the function, write `{name}(…)`"))
     } else {
         error
     }

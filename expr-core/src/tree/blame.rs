@@ -27,7 +27,23 @@ impl Tree {
             let operator = if op == Op::AndOfMask { '&' } else { '|' };
             return Error::new(ErrorKind::MaskInLogic { operator }).at(self.nodes[at].span);
         }
-        mismatch.to_error().at(self.nodes[self.nodes.child(at, mismatch.operand)].span)
+        self.type_error(mismatch).at(self.nodes[self.nodes.child(at, mismatch.operand)].span)
+    }
+
+    /// The error, still without its span. For null it offers `??`, where the dialect has that.
+    #[cold]
+    pub fn type_error(&self, mismatch: Mismatch) -> Error {
+        let error = mismatch.to_error();
+        if mismatch.found != Type::Empty || !self.dialect.table().has_data {
+            return error;
+        }
+        let example = match mismatch.expected {
+            Types::RECORD => "name.field ?? 0",
+            Types::STRING => "name ?? ''",
+            Types::LIST => "name ?? []",
+            _ => "name ?? 0",
+        };
+        error.with_hint(alloc::format!("give it a default with `??`, as in `({example})`"))
     }
 
     /// For the assignment at `at`, which would change its variable's type. It has no text yet.

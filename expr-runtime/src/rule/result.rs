@@ -75,7 +75,7 @@ impl Convert for Value {
 #[cold]
 pub(super) fn error(tree: &Tree, failure: Failure) -> Error {
     match failure {
-        Failure::Mismatch(mismatch) => tree.blame(tree.nodes.root(), mismatch.to_error()),
+        Failure::Mismatch(mismatch) => tree.blame(tree.nodes.root(), tree.type_error(mismatch)),
         Failure::Fault(_) => tree.failure(tree.nodes.root(), failure),
     }
 }

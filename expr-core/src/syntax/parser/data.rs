@@ -34,6 +34,9 @@ impl Parser<'_> {
                 .with_hint("a record is written `{key: value}`; to group, write round brackets")
         };
         let key = match self.token.kind {
+            TokenKind::Symbol(Symbol::CloseCurly) => {
+                return Err(mistakes::missing_value(self.source, self.previous, self.token));
+            }
             TokenKind::String => string::unescape(self.source, self.token.span, false)?,
             _ => self
                 .word()
