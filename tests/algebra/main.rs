@@ -641,8 +641,9 @@ fn every_built_in_matches_finite_differences() {
     let mut rng = Rng::with_seed(2);
     for formula in each_operation() {
         let text = formula.to_string();
-        let is_discrete =
-            ["bit", "signed", "<<", ">>", "rand", "host_"].iter().any(|part| text.contains(part));
+        let is_discrete = ["bit", "signed", "~", "<<", ">>", "rand", "host_"]
+            .iter()
+            .any(|part| text.contains(part));
         let gives_a_float = formula.validate(&VARIABLES) == Ok(Type::Float);
         for variable in formula.variables().filter(|_| gives_a_float && !is_discrete) {
             let slope = formula.derivative(variable).unwrap_or_else(|error| panic!("{error:#}"));

@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use expr::{Dialect, Error, Parser, Value};
+use expr::{Dialect, Error, Limits, Parser, Value};
 
 thread_local! {
     static CALLS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
@@ -26,7 +26,9 @@ pub fn parser(dialect: Dialect) -> Parser {
 }
 
 fn try_parser(dialect: Dialect) -> Result<Parser, Error> {
+    // Few steps, so that a range with a huge end fails quickly in a debug build.
     Parser::new(dialect)
+        .limits(Limits::new().steps(20_000))
         .constant("seven", 7_i64)?
         .constant("primes", vec![2.0, 3.0, 5.0, 7.0])?
         .function("host_count", || record("count", &()))?

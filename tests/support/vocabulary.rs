@@ -4,11 +4,11 @@ use expr::{Category, Dialect, Parser, Type, Value};
 
 use super::hosts;
 
-const INFIX: [&str; 19] = [
+const INFIX: [&str; 20] = [
     "+", "-", "*", "/", "%", "^", "**", "==", "!=", "<", "<=", ">", ">=", "<<", ">>", "&&", "||",
-    "and", "or",
+    "and", "or", "??",
 ];
-const OTHER_OPERATORS: [&str; 15] = [
+const OTHER_OPERATORS: [&str; 18] = [
     "(-@)",
     "(+@)",
     "(!@)",
@@ -17,6 +17,9 @@ const OTHER_OPERATORS: [&str; 15] = [
     "(@²)",
     "(@[@])",
     "(@ in @)",
+    "(@ not in @)",
+    "(~@)",
+    "(@ if @ else @)",
     "(@ ? @ : @)",
     "(@, @)",
     "(@, @, @)",
@@ -32,6 +35,8 @@ pub struct Form {
     pub template: String,
     /// The types of operands that it takes, each with the type that it gave.
     pub signatures: Vec<(Vec<Type>, Type)>,
+    /// Whether `validate` leaves its type open, as for a late call with a built-in to fall back on.
+    pub is_open: bool,
 }
 
 impl Form {
@@ -61,8 +66,9 @@ pub fn forms(dialect: Dialect) -> Vec<Form> {
 fn probe(parser: &Parser, template: String) -> Option<Form> {
     const NAMES: [&str; 4] = ["p", "q", "r", "s"];
     let count = template.matches('@').count();
-    let mut form = Form { template, signatures: Vec::new() };
+    let mut form = Form { template, signatures: Vec::new(), is_open: false };
     let expression = parser.parse(&form.fill(&NAMES.map(String::from)[..count])).ok()?;
+    form.is_open = expression.validate(&NAMES.map(|name| (name, Type::Float))) == Ok(Type::Any);
     for operands in combinations(count) {
         let mut scope = NAMES.map(|name| (name, Value::Empty));
         for ((_, value), &single) in scope.iter_mut().zip(&operands) {

@@ -1,9 +1,11 @@
 //! Random formulas in every dialect. Nearly all are well typed, so that they get to run.
 
+mod data;
+
 use std::fmt::{self, Write};
 use std::sync::LazyLock;
 
-use expr::{Dialect, Expression, Parser, Type};
+use expr::{Dialect, Expression, Limits, Parser, Type};
 use fastrand::Rng;
 
 use super::hosts;
@@ -13,7 +15,7 @@ use super::vocabulary::{Form, forms};
 /// The variables of a formula that can be compiled.
 pub const FLOATS: [(&str, Type); 3] = [("x", Type::Float), ("y", Type::Float), ("z", Type::Float)];
 
-const OPTIONS: [&str; 12] = [
+const OPTIONS: [&str; 13] = [
     "power = math",
     "power = spreadsheet",
     "log = natural",
@@ -26,6 +28,7 @@ const OPTIONS: [&str; 12] = [
     "strict = false",
     "late_functions",
     "legacy",
+    "bitwise",
 ];
 const FRACTIONS: [&str; 12] =
     ["0.0", "0.5", "1.0", "2.0", "0.1", "2.5", "3.0", "0.25", "1e300", "1e-310", "4.0", "1e19"];
@@ -49,7 +52,7 @@ struct Language {
     forms: Vec<Form>,
 }
 
-static LANGUAGES: LazyLock<[Language; 5]> = LazyLock::new(|| {
+static LANGUAGES: LazyLock<[Language; 6]> = LazyLock::new(|| {
     use Type::{Bool, Float, Int, List, String};
     let all: &[Type] = &[Float, Float, Float, Float, Int, Int, Bool, Bool, String, List];
     [
@@ -62,6 +65,7 @@ static LANGUAGES: LazyLock<[Language; 5]> = LazyLock::new(|| {
             &[Float, Float, Float, Float, Bool, Bool, String, List],
         ),
         ("evalexpr", Statements::TypedAssignments, all),
+        ("fasteval", Statements::None, &[Float]),
     ]
     .map(|(name, statements, types)| {
         let dialect: Dialect = name.parse().expect("it is a dialect");
@@ -87,32 +91,39 @@ impl Sample {
     /// The formula for this seed, over these variables.
     pub fn new(seed: u64, variables: &[(&'static str, Type)]) -> Self {
         let mut rng = Rng::with_seed(seed);
-        let language = &LANGUAGES[*pick(&mut rng, &[0, 0, 0, 0, 1, 2, 3, 3, 4, 4])];
+        let language = &LANGUAGES[*pick(&mut rng, &[0, 0, 0, 0, 1, 2, 3, 3, 4, 4, 5])];
         let option = *pick(&mut rng, &OPTIONS);
         let dialect = match rng.u8(..4) {
             0 => language.name.to_owned(),
             1 if !option.starts_with("strict") => format!("{}, {option}, strict", language.name),
             _ => format!("{}, {option}", language.name),
         };
-        let (names, avoids_text) = (variables.to_vec(), rng.u8(..4) > 0);
-        let mut generator = Generator {
-            rng,
-            language,
-            names,
-            avoids_text,
-            made: Vec::new(),
-            has_open_types: false,
-        };
-        let mut text = generator.formula();
-        if dialect.contains("decimal_comma") {
-            text = text.replace(',', ";").replace('.', ",");
-        } else if dialect.contains("semicolons") {
-            text = text.replace(',', ";");
-        }
-        let parsed = hosts::parser(dialect.parse().expect("the options are valid")).parse(&text);
-        let expression = parsed.unwrap_or_else(|error| panic!("seed {seed}, {dialect}: {error:#}"));
-        Self { seed, text, expression, has_open_types: generator.has_open_types }
+        let mut generator = Generator::new(rng, language, dialect);
+        generator.names = variables.to_vec();
+        generator.avoids_text = generator.rng.u8(..4) > 0;
+        generator.has_data = language.name == "standard" && generator.one_in(2);
+        generator.sample(seed)
     }
+
+    /// A rule in the standard dialect, over the orders of the case files.
+    pub fn over_an_order(seed: u64) -> Self {
+        let mut generator = Generator::new(Rng::with_seed(seed), &LANGUAGES[0], "standard".into());
+        let paths = |&(name, shape)| data::paths(name, shape, false);
+        generator.paths = data::ORDER.iter().flat_map(paths).collect();
+        generator.has_data = true;
+        generator.steps = generator.one_in(4).then(|| generator.rng.usize(..150));
+        generator.sample(seed)
+    }
+}
+
+/// The text with a comma for each point that follows a digit.
+fn with_decimal_commas(text: &str) -> String {
+    let before = " ".chars().chain(text.chars());
+    let respell = |(last, next): (char, char)| match next {
+        '.' if last.is_ascii_digit() => ',',
+        _ => next,
+    };
+    before.zip(text.chars()).map(respell).collect()
 }
 
 impl fmt::Display for Sample {
@@ -150,7 +161,14 @@ pub fn each_operation() -> impl Iterator<Item = Expression> {
 struct Generator {
     rng: Rng,
     language: &'static Language,
+    dialect: String,
     names: Vec<(&'static str, Type)>,
+    /// The fields and the parameters of lambdas that are in sight.
+    paths: Vec<data::Path>,
+    /// Whether it writes lambdas, records and null.
+    has_data: bool,
+    /// A limit that a short walk can reach.
+    steps: Option<usize>,
     /// Most formulas with strings run on the interpreter, which leaves nothing to compare.
     avoids_text: bool,
     /// Earlier parts, repeated so that the optimiser has something to share.
@@ -159,6 +177,37 @@ struct Generator {
 }
 
 impl Generator {
+    fn new(rng: Rng, language: &'static Language, dialect: String) -> Self {
+        Self {
+            rng,
+            language,
+            dialect,
+            names: Vec::new(),
+            paths: Vec::new(),
+            has_data: false,
+            steps: None,
+            avoids_text: false,
+            made: Vec::new(),
+            has_open_types: false,
+        }
+    }
+
+    fn sample(mut self, seed: u64) -> Sample {
+        let (mut text, dialect) = (self.formula(), &self.dialect);
+        if dialect.contains("decimal_comma") {
+            text = with_decimal_commas(&text.replace(',', ";"));
+        } else if dialect.contains("semicolons") {
+            text = text.replace(',', ";");
+        }
+        let mut parser = hosts::parser(dialect.parse().expect("the options are valid"));
+        if let Some(steps) = self.steps {
+            parser = parser.limits(Limits::new().steps(steps));
+        }
+        let parsed = parser.parse(&text);
+        let expression = parsed.unwrap_or_else(|error| panic!("seed {seed}, {dialect}: {error:#}"));
+        Sample { seed, text, expression, has_open_types: self.has_open_types }
+    }
+
     fn formula(&mut self) -> String {
         let mut text = String::new();
         if self.language.statements != Statements::None {
@@ -222,10 +271,13 @@ impl Generator {
         if depth == 0 || self.one_in(8) {
             return self.leaf(wanted);
         }
+        if self.has_data && depth > 1 && self.one_in(3) {
+            return self.data_form(wanted, depth - 1);
+        }
         let Some((form, operands)) = self.form(wanted) else {
             return self.leaf(wanted);
         };
-        self.has_open_types |= form.template.starts_with("host_same");
+        self.has_open_types |= form.is_open;
         let operands: Vec<_> =
             operands.iter().map(|&single| self.expression(single, depth - 1)).collect();
         let text = form.fill(&operands);
@@ -235,6 +287,8 @@ impl Generator {
 
     fn form(&mut self, wanted: Type) -> Option<(&'static Form, &'static [Type])> {
         let wants_operator = self.rng.bool();
+        // There, `a if c else b` is a product.
+        let is_implicit = self.dialect.contains("implicit_multiplication");
         (0..400).find_map(|_| {
             let form = pick(&mut self.rng, &self.language.forms);
             let (operands, result) = self.rng.choice(&form.signatures)?;
@@ -243,6 +297,7 @@ impl Generator {
                 operands.iter().all(|&single| single == operands[0] && single != Type::Bool);
             let is_suitable = *result == wanted
                 && form.is_operator() == wants_operator
+                && !(is_implicit && form.template.contains(" else "))
                 && !(self.avoids_text && operands.contains(&Type::String))
                 && (is_plain
                     || form.template.contains(['?', '['])
@@ -253,6 +308,11 @@ impl Generator {
     }
 
     fn leaf(&mut self, wanted: Type) -> String {
+        if !self.one_in(3)
+            && let Some(field) = self.field(wanted)
+        {
+            return field;
+        }
         let fits = |single| {
             single == wanted
                 || single == Type::Any
