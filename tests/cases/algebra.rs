@@ -1,6 +1,6 @@
 //! Every case keeps its outcome when it is printed or rewritten.
 
-use expr::{Error, Expression, Parser, Scope, Value};
+use expr::{Error, Expression, Scope, Value};
 
 use crate::case::Case;
 use crate::{Verdict, run};
@@ -25,8 +25,8 @@ fn run_rewritten(engine: &str, rewrite: impl Fn(&Case, &Expression) -> Result<Ex
 
 #[test]
 fn printed_text_reads_back() {
-    run_rewritten("Display", |case, parsed| Parser::new(case.dialect).parse(&format!("{parsed}")));
-    run_rewritten("{:#}", |case, parsed| Parser::new(case.dialect).parse(&format!("{parsed:#}")));
+    run_rewritten("Display", |case, parsed| case.parser().parse(&format!("{parsed}")));
+    run_rewritten("{:#}", |case, parsed| case.parser().parse(&format!("{parsed:#}")));
 }
 
 #[test]

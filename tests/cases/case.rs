@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use expr::{Dialect, Error, Value};
 use serde_json::Value as Json;
@@ -19,12 +19,18 @@ pub struct Case {
     want: Json,
 }
 
+fn folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("data")
+}
+
+pub fn orders() -> Vec<Json> {
+    serde_json::from_slice(&fs::read(folder().join("orders.json")).unwrap()).unwrap()
+}
+
 pub fn load_all() -> Vec<Case> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("data");
-    let orders: Vec<Json> =
-        serde_json::from_slice(&fs::read(folder.join("orders.json")).unwrap()).unwrap();
+    let orders = orders();
     let mut paths: Vec<_> =
-        fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+        fs::read_dir(folder()).unwrap().map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "jsonl"));
     paths.sort();
     let mut cases = Vec::new();

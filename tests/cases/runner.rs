@@ -1,8 +1,9 @@
 //! Running every case through one engine.
 
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use expr::{Error, Expression, Parser, Value};
+use expr::{Error, Expression, Limits, Parser, Value};
 
 use crate::case::{self, Case};
 
@@ -17,7 +18,8 @@ pub enum Verdict {
 pub fn run(engine: &str, at_least: usize, judge: impl Fn(&Case) -> Verdict) {
     let (mut agreed, mut failures, mut skipped) = (0, Vec::new(), BTreeMap::new());
     for case in case::load_all() {
-        match judge(&case) {
+        let verdict = catch_unwind(AssertUnwindSafe(|| judge(&case)));
+        match verdict.unwrap_or_else(|_| case.verdict(false, engine, &"a panic")) {
             Verdict::Agrees => agreed += 1,
             Verdict::Differs(failure) => failures.push(failure),
             Verdict::Skipped(reason) => *skipped.entry(reason).or_insert(0) += 1,
@@ -30,7 +32,12 @@ pub fn run(engine: &str, at_least: usize, judge: impl Fn(&Case) -> Verdict) {
 
 impl Case {
     pub fn parse(&self) -> Result<Expression, Error> {
-        Parser::new(self.dialect).parse(&self.formula)
+        self.parser().parse(&self.formula)
+    }
+
+    /// It allows few steps, since a batch runs a case that reaches the limit hundreds of times.
+    pub fn parser(&self) -> Parser {
+        Parser::new(self.dialect).limits(Limits::new().steps(10_000))
     }
 
     /// `Expression::eval`, with the random numbers that every engine is given.

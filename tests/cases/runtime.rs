@@ -3,7 +3,12 @@
 
 mod algebra;
 mod case;
+mod order;
+mod records;
+mod rule;
 mod runner;
+#[path = "../support/mod.rs"]
+mod support;
 
 use expr::{Category, Error, Formula, Parser, Type, Value};
 use runner::{Verdict, run};
@@ -17,6 +22,8 @@ fn is_same_number(got: &Result<f64, Error>, interpreted: &Result<Value, Error>) 
             })
         }
         (Err(got), Err(wanted)) => got == wanted,
+        // The type of a late call shows only when it runs.
+        (Err(got), Ok(Value::String(_))) => got.category() == Category::Type,
         _ => false,
     }
 }
@@ -32,7 +39,10 @@ fn run_compiled(engine: &str, evaluate: impl Fn(&Formula, &[f64]) -> Result<f64,
             if let Value::Float(x) = value {
                 names.push(name.as_str());
                 values.push(*x);
-            } else if expression.variables().any(|read| read == name) {
+            } else if expression
+                .variables()
+                .any(|read| read == name || read.starts_with(&format!("{name}.")))
+            {
                 return Verdict::Skipped("a variable is not a float");
             }
         }
@@ -43,7 +53,10 @@ fn run_compiled(engine: &str, evaluate: impl Fn(&Formula, &[f64]) -> Result<f64,
                 case.verdict(is_same_number(&got, &interpreted), engine, &got)
             }
             (Err(error), Err(wanted)) => {
-                case.verdict(error.category() == wanted.category(), engine, &error)
+                let types: Vec<_> = names.iter().map(|&name| (name, Type::Float)).collect();
+                let gives_a_list = expression.validate(&types) == Ok(Type::List);
+                let category = if gives_a_list { Category::Type } else { wanted.category() };
+                case.verdict(error.category() == category, engine, &error)
             }
             (
                 Err(error),
@@ -88,8 +101,16 @@ fn validate_foretells_the_type() {
         let Ok(expression) = case.parse() else {
             return Verdict::Skipped("it does not parse");
         };
+        if case.record.is_some() && case.interpret().is_err() {
+            return Verdict::Skipped("a `Type` says nothing of fields");
+        }
+        // Where an order has null, another has a value.
+        let declared = |value: &Value| match value {
+            Value::Empty if case.record.is_some() => Type::Any,
+            _ => value.type_of(),
+        };
         let types: Vec<_> =
-            case.variables.iter().map(|(name, value)| (name.as_str(), value.type_of())).collect();
+            case.variables.iter().map(|(name, value)| (name.as_str(), declared(value))).collect();
         let got = expression.validate(&types);
         let agrees = match (&got, case.interpret()) {
             (Ok(Type::Any), Ok(_)) | (Ok(Type::Number), Ok(Value::Int(_) | Value::Float(_))) => {

@@ -1,0 +1,38 @@
+//! The cases over an order give one outcome, whichever form the order is in.
+
+use expr::{Context, Error, Expression, Value};
+use serde::Deserialize;
+use serde_json::Value as Json;
+
+use crate::order::Order;
+use crate::runner::{Verdict, run};
+
+fn run_on_orders(form: &str, evaluate: impl Fn(&Expression, &Json) -> Result<Value, Error>) {
+    run(form, 400, |case| {
+        let Some(order) = &case.record else {
+            return Verdict::Skipped("it has no record");
+        };
+        let got = case.parse().and_then(|expression| evaluate(&expression, order));
+        // `Debug` tells an int from a float, and shows an error's place and hint.
+        case.verdict(format!("{got:?}") == format!("{:?}", case.interpret()), form, &got)
+    });
+}
+
+#[test]
+fn json_is_read_in_place() {
+    run_on_orders("JSON", |expression, order| expression.eval(order));
+}
+
+#[test]
+fn a_context_with_dotted_names_agrees() {
+    run_on_orders("a loaded Context", |expression, order| {
+        expression.eval(&Context::deserialize(order).unwrap())
+    });
+}
+
+#[test]
+fn a_struct_is_a_scope() {
+    run_on_orders("a struct", |expression, order| {
+        expression.eval(&Order::deserialize(order).unwrap())
+    });
+}
