@@ -1,5 +1,7 @@
 //! The properties are those of the seeded test, in `tests/fuzz`.
 
+#[path = "../../tests/fuzz/data.rs"]
+mod data;
 #[path = "../../tests/fuzz/input.rs"]
 pub mod input;
 #[path = "../../tests/fuzz/loading.rs"]

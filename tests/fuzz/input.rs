@@ -101,10 +101,11 @@ impl<'a> Input<'a> {
 
 /// An input for each formula of the case files in `directory`, and for a few formula files.
 pub fn seeds(directory: &Path) -> Vec<Vec<u8>> {
-    const FILES: [&str; 3] = [
+    const FILES: [&str; 4] = [
         "// Gravity.\ng = 9.81;\n/* Weight. */ weight(m) = m * g;\nboth(a, b) = weight(a) + twice(b)",
         "f(n: i64, s: &str, xs: &[f64], t: bool) = let k = len(s); t ? n + k : sum(xs);",
         "slope(x) = derivative(sin(x) / x, x); name = 'a;b';",
+        "margin = revenue - cost; revenue = x * y; cost = y > 0 ? sqrt(y) : sum([x, 2], k => k * y);",
     ];
     let mut seeds: Vec<_> = FILES.map(|text| [&[0, 0, 0], text.as_bytes()].concat()).into();
     let entries = std::fs::read_dir(directory).expect("the case directory");

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::input::Input;
 use crate::memory;
-use crate::properties::shown;
+use crate::properties::{shown, use_as_a_system};
 
 const KIB: usize = 1 << 10;
 const MIB: usize = 1 << 20;
@@ -76,6 +76,7 @@ fn expand(pattern: &[u8], repeats: usize) -> Vec<u8> {
 }
 
 fn load_file(parser: &Parser, bytes: &[u8]) {
+    use_as_a_system(parser, &String::from_utf8_lossy(bytes));
     let Some(defined) = shown(parser.clone().define_bytes(bytes)) else { return };
     for call in ["f(x)", "f(x) + f(x + 1)", "c"] {
         let Some(expression) = shown(defined.parse(call)) else { continue };
@@ -152,10 +153,11 @@ impl Format {
 
 /// Patterns that ask for much from little, each at every number of repeats.
 pub fn seeds() -> Vec<Vec<u8>> {
-    const FILES: [&str; 13] = [
+    const FILES: [&str; 14] = [
         "s0 = 'a'; \x01s# = s@ + s@;\x01",
         "a = 'abcdefgh'; b = a+a+a+a+a+a+a+a; d = b+b+b+b+b+b+b+b; g = d+d+d+d+d+d+d+d; \
          c = g+g+g+g+g+g+g+g; \x01t# = c + 'a';\x01",
+        "\x01v@ = v# * v# + x#;\x01",
         "r0 = {a: 1}; \x01r# = {a: r@, b: r@};\x01",
         "\x01t# = sum(range(0, 9000), k => k * #);\x01",
         "\x01t# = map(range(0, 4000), k => k + #);\x01",

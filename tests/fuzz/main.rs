@@ -1,7 +1,8 @@
 //! A seeded, quick run of the properties that the targets in `fuzz/` explore at length.
 
-#![cfg(all(feature = "runtime", feature = "std"))]
+#![cfg(all(feature = "macros", feature = "runtime", feature = "std"))]
 
+mod data;
 mod input;
 #[cfg(feature = "serde")]
 mod loading;

@@ -2,8 +2,9 @@
 
 use std::hint::black_box;
 
-use expr::{Category, Context, Error, Expression, Formula, Parser, Result, Type, Value};
+use expr::{Category, Context, Error, Expression, Formula, Parser, Result, Scope, Type, Value};
 
+use crate::data::Data;
 use crate::input::Input;
 
 #[rustfmt::skip]
@@ -25,8 +26,23 @@ pub fn any_text(data: &[u8]) {
             calls.for_each(|call| use_in_every_way(&call, input.seed));
         }
     }
+    use_as_a_system(&parser, &text);
     if let Some(expression) = shown(parser.parse(&text)) {
         use_in_every_way(&expression, input.seed);
+    }
+}
+
+pub fn use_as_a_system(parser: &Parser, text: &str) {
+    let Some(system) = shown(parser.system(text)) else { return };
+    let (inputs, outputs): (Vec<_>, Vec<_>) =
+        (system.inputs().collect(), system.outputs().collect());
+    let values = row(0, 0, inputs.len());
+    shown(system.eval(&inputs.iter().zip(values.iter().copied()).collect::<Context>()));
+    let (output, input) = (&outputs[..outputs.len().min(1)], &inputs[..inputs.len().min(2)]);
+    let compiled =
+        [system.compile(&inputs, &outputs), system.compile_jacobian(&inputs, output, input)];
+    for formulas in compiled.into_iter().filter_map(shown) {
+        shown(formulas.try_eval(&values, &mut vec![0.0; formulas.results().len()]));
     }
 }
 
@@ -38,7 +54,13 @@ fn use_in_every_way(expression: &Expression, seed: u8) {
     if let Some(formula) = shown(expression.compile(&names)) {
         shown(formula.try_eval(&row(seed, 0, names.len())));
     }
+    if let Some(gradient) = shown(expression.compile_gradient(&names, &names)) {
+        shown(gradient.try_eval(&row(seed, 0, names.len()), &mut vec![0.0; names.len() + 1]));
+    }
     black_box(format!("{expression} {expression:#} {}", expression.outline()));
+    for warning in expression.warnings() {
+        black_box(format!("{warning} {warning:#}"));
+    }
     for rewritten in rewrites(expression, &context) {
         shown(rewritten.eval(&context));
     }
@@ -124,6 +146,9 @@ pub fn round_trip(data: &[u8]) {
 fn as_floats(value: &Value) -> Value {
     match value {
         Value::List(items) => Value::List(items.iter().map(as_floats).collect()),
+        Value::Record(fields) => {
+            Value::Record(fields.iter().map(|(key, field)| (key, as_floats(field))).collect())
+        }
         _ => value
             .as_float()
             .or(value.as_bool().map(f64::from))
@@ -135,10 +160,11 @@ fn types_in(context: &Context) -> Vec<(&str, Type)> {
     context.iter().map(|(name, value)| (name, value.type_of())).collect()
 }
 
-/// `Expression::eval` and each engine of `Formula` give the same bits, or all fail.
+/// `Expression::eval`, `Rule` and each engine of `Formula` give the same bits, or all fail.
 pub fn engines(data: &[u8]) {
     const ROWS: usize = 37;
     let Some((input, expression)) = repeatable(data) else { return };
+    check_rule(&expression, input.seed);
     let names: Vec<&str> = expression.variables().collect();
     let Some(formula) = shown(expression.compile(&names)) else { return };
     let rows: Vec<_> = (0..ROWS).map(|index| row(input.seed, index, names.len())).collect();
@@ -161,24 +187,54 @@ pub fn engines(data: &[u8]) {
 
     let columns: Vec<Vec<f64>> =
         (0..names.len()).map(|column| rows.iter().map(|row| row[column]).collect()).collect();
-    let mut out = [0.0; ROWS];
-    let outcome =
-        formula.eval_batch(&columns.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut out);
-    check_rows("eval_batch", &formula, &rows, &results, |index| out[index]);
-    let faulty_row = outcome.err().and_then(|error| error.row());
-    assert_eq!(faulty_row, results.iter().position(Result::is_err), "{formula:?}");
+    let columns: Vec<_> = columns.iter().map(Vec::as_slice).collect();
+    let check_batch = |engine: &str, formula: &Formula| {
+        let mut out = [0.0; ROWS];
+        let faulty_row = formula.eval_batch(&columns, &mut out).err().and_then(|error| error.row());
+        check_rows(engine, formula, &rows, &results, |index| out[index]);
+        assert_eq!(faulty_row, results.iter().position(Result::is_err), "{engine}: {formula:?}");
+    };
+    check_batch("eval_batch", &formula);
 
     // Compiling to machine code takes far longer than all the rest.
     #[cfg(feature = "jit")]
-    if input.seed % 4 == 0
+    if input.seed % 2 == 0
         && let Some(native) = shown(formula.jit())
     {
         check_rows("jit", &native, &rows, &results, |index| native.eval(&rows[index]));
+        // A set that is chosen by hand takes the fused loop however few the rows are.
+        for (set, native) in native.on_each_instruction_set() {
+            check_batch(set, &native);
+        }
         for (values, result) in rows.iter().zip(&results) {
             assert_eq!(
                 native.try_eval(values).is_ok(),
                 result.is_ok(),
                 "{formula:?} on {values:?}"
+            );
+        }
+    }
+}
+
+/// A rule may have an int where no data shows the type, so numbers are compared as floats.
+fn check_rule(expression: &Expression, seed: u8) {
+    let Some(rule) = shown(expression.rule::<Data, Value>()) else { return };
+    let plain = (expression.rule::<Data, f64>().ok(), expression.rule::<Data, bool>().ok());
+    for index in 0..4 {
+        let data = Data::new(&row(seed, index * 7, 6));
+        let wanted = expression.eval(&data).map(|value| as_floats(&value));
+        let mut results = vec![rule.eval(&data)];
+        if matches!(wanted, Ok(Value::Float(_)) | Err(_)) {
+            // Only the data may show that the result is of another type.
+            let mut typed =
+                Vec::from_iter(plain.0.as_ref().map(|rule| rule.eval(&data).map(Value::from)));
+            typed.extend(plain.1.as_ref().map(|rule| rule.eval(&data).map(Value::from)));
+            results.extend(typed.into_iter().filter(Result::is_ok));
+        }
+        for found in results.into_iter().map(|result| result.map(|value| as_floats(&value))) {
+            assert!(
+                agree(&wanted, &found),
+                "{expression:?} on {data:?}: {wanted:?}, but a rule gives {found:?}"
             );
         }
     }
@@ -213,17 +269,19 @@ fn row(seed: u8, index: usize, count: usize) -> Vec<f64> {
     (0..count).map(|column| NUMBERS[(start + column * (start / 11)) % NUMBERS.len()]).collect()
 }
 
-/// The first letter gives a variable its type, as in the case files.
+/// A variable has the type of its field in [`Data`], or else that of its first letter.
 fn mixed_context(expression: &Expression, seed: u8) -> Context {
+    let data = Data::new(&row(seed, 0, 6));
     let numbers = row(seed, 0, expression.variables().count());
     let value = |name: &str, number: f64| match name.as_bytes() {
         [b'n' | b'm', ..] => Value::Int(number as i64),
         [b's', ..] => "aßc".into(),
         [b't', ..] => Value::Bool(number > 0.0),
-        [b'x', b's', ..] => Value::List([number.into(), 2.0.into()].into()),
         _ => Value::Float(number),
     };
-    expression.variables().zip(numbers).map(|(name, number)| (name, value(name, number))).collect()
+    // `nothing` stays unknown, for `??` and `has`.
+    let known = expression.variables().zip(numbers).filter(|known| known.0 != "nothing");
+    known.map(|(name, x)| (name, data.get(name).unwrap_or_else(|| value(name, x)))).collect()
 }
 
 /// Work that one side does early or not at all is not counted, so a limit agrees with anything.
@@ -240,6 +298,10 @@ fn same_value(a: &Value, b: &Value) -> bool {
         (Value::Float(a), Value::Float(b)) => same_float(*a, *b),
         (Value::List(a), Value::List(b)) => {
             a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| same_value(a, b))
+        }
+        (Value::Record(a), Value::Record(b)) => {
+            a.len() == b.len()
+                && a.iter().zip(b.iter()).all(|(a, b)| a.0 == b.0 && same_value(a.1, b.1))
         }
         _ => a == b,
     }
