@@ -43,8 +43,8 @@ struct Tally {
     same_to_rounding: u32,
     /// The library's two engines give different results, and ours is one of them.
     same_as_one_engine: u32,
-    /// A NaN reaches `min` or `max`, where the manual lists a difference.
-    nan_in_min_or_max: u32,
+    /// A NaN or -0 reaches `min` or `max`, where the manual lists a difference.
+    unordered_in_min_or_max: u32,
     /// The library's result jumps when a part of the formula moves by a rounding error.
     ill_conditioned: u32,
     different: u32,
@@ -68,8 +68,8 @@ impl Library {
                 Ok(ours) if wanted.iter().any(|&value| is_close(ours, value)) => {
                     &mut tally.same_as_one_engine
                 }
-                Ok(_) if formula.extrema.iter().any(|part| theirs(part)[0].is_nan()) => {
-                    &mut tally.nan_in_min_or_max
+                Ok(_) if formula.extrema.iter().any(|part| is_unordered(theirs(part)[0])) => {
+                    &mut tally.unordered_in_min_or_max
                 }
                 Ok(ours)
                     if formula
@@ -87,6 +87,10 @@ impl Library {
         }
         tally
     }
+}
+
+fn is_unordered(x: f64) -> bool {
+    x.is_nan() || x.to_bits() == (-0.0_f64).to_bits()
 }
 
 /// Whether a nudge moved the library's result at least as far as ours is from it.

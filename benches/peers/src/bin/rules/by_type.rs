@@ -54,8 +54,8 @@ pub fn strings() -> Vec<Task> {
         alike(&bookings, r#"country != "US" && origin != "LED""#, |b| {
             b.country != "US" && b.origin != "LED"
         }),
-        alike(&bookings, r#"origin + "-" + country == "BER-DE""#, |b| {
-            [&*b.origin, "-", &b.country].concat() == "BER-DE"
+        alike(&data::log_lines(), r#"level + ":" + service == "info:search""#, |l| {
+            [&*l.level, ":", &l.service].concat() == "info:search"
         }),
     ]
 }
