@@ -122,7 +122,7 @@ fn errors_point_into_the_file() {
         ("f(x, x) = x;", (1, 1), "declared twice"),
         ("f(x) = x + y;", (1, 12), "make it a parameter"),
         ("f(a: &str) = a * 2;", (1, 14), "expected a number"),
-        ("f(x: int) = x;", (1, 6), "the types are"),
+        ("f(x: int) = x;", (1, 6), "write a Rust type"),
         ("a = 1\nb = 2", (2, 1), "with `;`"),
         ("a = 1 << 0.5;", (1, 5), "whole number"),
         ("r = rand();", (1, 5), "`r() = …`"),
@@ -196,4 +196,25 @@ fn a_bit_mask_is_an_error_where_it_is_used() {
     }
     let bitwise = Parser::new(Dialect::STANDARD.bitwise(true)).define(file).unwrap();
     assert_eq!(bitwise.parse("is_set(9) + copy").unwrap().eval(&()), Ok(Value::Float(8.0)));
+}
+
+#[test]
+fn definitions_have_records_null_and_lambdas() {
+    let file = "rates = {low: 0.25, bands: [1, 2]}; none = null;
+        scaled(xs: &[f64], k) = map(xs, v => let u = v * k; u + rates.low);
+        pair(a) = {first: a, second: none};
+        band(i: i64) = rates.bands[i] ?? none ?? -1;
+        count(a) = a + 100;";
+    let rows = [
+        ("sum([1, 2], v => sum(scaled([v, 1], v)))", 9.0),
+        ("pair(2).second ?? pair(3).first", 3.0),
+        ("let p = pair(4); p.first", 4.0),
+        ("band(1) + band(5)", 1.0),
+        ("count(rates.low)", 100.25),
+    ];
+    for (formula, wanted) in rows {
+        assert_eq!(eval(file, formula), Ok(Value::Float(wanted)), "{formula}");
+    }
+    let late = Parser::new(Dialect::STANDARD.late_functions(true)).define("f(x) = x").unwrap();
+    assert_eq!(late.parse("f(1) + has(missing)").unwrap().eval(&()), Ok(Value::Float(1.0)));
 }

@@ -130,6 +130,29 @@ fn a_formula_file_has_one_budget() {
 }
 
 #[test]
+fn a_long_key_counts_for_each_call() {
+    let parser =
+        Parser::default().define(&format!("f(o: &Order) = o.{};", "k".repeat(100_000))).unwrap();
+    assert_eq!(limit_of(parser.parse(&vec!["f(a)"; 10_000].join("+"))), Limit::Nodes);
+}
+
+#[cfg(feature = "regex")]
+#[test]
+fn the_patterns_of_a_file_share_its_budget() {
+    let parser = Parser::default().limits(Limits::new().built_bytes(100_000));
+    let functions = file("", "fN(s: &str) = matches(s, 'aN');", 100);
+    assert_eq!(limit_of(parser.clone().define(&functions)), Limit::BuiltBytes);
+    assert_eq!(
+        limit_of(parser.system(&file("", "fN = matches(s, 'aN');", 100))),
+        Limit::BuiltBytes
+    );
+
+    // A call takes the pattern as it was compiled.
+    let calls = parser.define(&file("f(s: &str) = matches(s, 'a');", "gN(s: &str) = f(s);", 100));
+    assert_eq!(calls.unwrap().parse("g100('cat')").unwrap().eval(&()), Ok(true.into()));
+}
+
+#[test]
 fn a_formula_file_may_use_a_long_list_or_a_late_function_many_times() {
     let uses = vec!["b[x]"; TERMS / 2].join("+");
     let parser = Parser::default()

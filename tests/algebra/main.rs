@@ -380,7 +380,7 @@ fn to_standard_converts_or_refuses() {
         ),
         ("expr-eval", "x == 1", "error: to_standard_typed"),
         ("expr-eval", "x = 1", "error: no assignment"),
-        ("expr-eval", "sum(x)", "error: keeps its meaning"),
+        ("expr-eval", "sum(x)", "error: or else a built-in"),
         ("evalexpr", "2 * x + math::sqrt(y) / 2", "2 * x + sqrt(y) / 2"),
         ("evalexpr", "(1 + 2, 7 / 2, 2.0 * x)", "[int(1 + 2), int(3), 2.0 * x]"),
         ("evalexpr", "x / 2", "error: to_standard_typed"),

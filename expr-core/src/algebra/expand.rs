@@ -10,7 +10,7 @@ use super::import::{Import, add_local, push_like};
 use crate::dialect::{Numbers, Switch};
 use crate::ops::Op;
 use crate::span::Span;
-use crate::tree::{Callee, Definition, Grammar, Kind, Nodes, Tree};
+use crate::tree::{Callee, Definition, Grammar, Kind, Node, Nodes, Tree};
 use crate::{Error, Limit, Value};
 
 /// Reads a text that the algebra wrote itself, which needs no help with its mistakes.
@@ -38,13 +38,16 @@ fn expand_definitions(tree: &mut Tree) -> Result<(), Error> {
         let Some(definition) = definition_called(tree, node.kind) else { continue };
         // A derivative in the body may have left more in its tables than it has nodes.
         size += definition.tree.nodes.len().max(Import::size(&definition.tree))
-            + 2 * definition.parameters.len()
-            + 2 * definition
-                .tree
-                .nodes
-                .iter()
-                .flat_map(|node| keys(&definition, node.kind))
-                .count();
+            + 2 * definition.parameters.len();
+        for node in definition.tree.nodes.iter() {
+            // A key is two nodes, and a copy of its text.
+            for key in keys(&definition, node.kind) {
+                size += 2 + key.len() / size_of::<Node>();
+            }
+            if size > tree.limits.get(Limit::Nodes) {
+                break;
+            }
+        }
         if size > tree.limits.get(Limit::Nodes) {
             return Err(Error::limit(Limit::Nodes, &tree.limits).at(node.span));
         }

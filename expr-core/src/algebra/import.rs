@@ -20,6 +20,11 @@ impl Import {
         for &local in &from.locals {
             add_local(into, from.spelling(local));
         }
+        for literal in 0..from.literals.len() {
+            if let Some(pattern) = from.patterns.get(literal) {
+                into.patterns.insert(literals as usize + literal, pattern.clone());
+            }
+        }
         into.literals.extend_from_slice(&from.literals);
         into.callees.extend_from_slice(&from.callees);
         Self { locals, literals, callees }

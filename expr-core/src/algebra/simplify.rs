@@ -306,9 +306,14 @@ impl Simplifier<'_> {
     /// fasteval's `&&` and `||`, which give one of their operands.
     fn operand_logic(&mut self, op: Op, operands: &[Id]) -> Id {
         let terms = &mut self.terms;
-        let is_zero = terms.apply(Op::NearlyZero, &operands[..1]);
-        if let Some(is_zero) = terms.truth(is_zero) {
-            return operands[usize::from(is_zero == (op == Op::OrOperand))];
+        let keeps_first = if op == Op::AndOperand {
+            terms.apply(Op::NearlyZero, &operands[..1])
+        } else {
+            let zero = terms.float(0.0);
+            terms.apply(Op::NotNearlyEqual, &[operands[0], zero])
+        };
+        if let Some(keeps_first) = terms.truth(keeps_first) {
+            return operands[usize::from(!keeps_first)];
         }
         // The interpreter does not know these two.
         let id = terms.apply(op, operands);

@@ -122,6 +122,18 @@ impl Converter<'_> {
                 let id = self.operation(op, respelt, &operands, shapes)?;
                 id.ok_or_else(|| unsupported("the standard dialect has no equivalent of this"))?
             }
+            Kind::Call { callee, count }
+                if self
+                    .source
+                    .fallback(callee, count)
+                    .is_some_and(|op| self.terms.tree.fallback(callee, count) != Some(op)) =>
+            {
+                let error = unsupported(
+                    "this calls the scope's function or else a built-in, which the standard dialect cannot say",
+                );
+                return Err(error
+                    .with_hint("read the formula without `late_functions` to take the built-in"));
+            }
             Kind::Call { callee, .. } => {
                 let signature = match &self.source.callees[callee as usize] {
                     Callee::Host(host) => Some(&host.signature),

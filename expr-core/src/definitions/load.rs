@@ -162,6 +162,9 @@ impl<'a> Loader<'a> {
         if self.nodes > tree.limits.get(Limit::Nodes) {
             return Err(Error::limit(Limit::Nodes, &tree.limits));
         }
+        self.budget
+            .build(tree.patterns.built_bytes)
+            .map_err(|kind| Error::fault(kind, &tree.limits))?;
         let constants = tree.names.iter().filter_map(|name| name.constant.as_ref());
         let mut seen = IdSet::default();
         let is_new = |value: &&Value| {

@@ -28,7 +28,10 @@ pub fn compile_patterns(tree: &mut Tree) -> Result<(), Error> {
         else {
             continue;
         };
-        if known.get(text).is_none() {
+        if tree.patterns.get(literal as usize).is_some() {
+            // It came with a definition.
+            continue;
+        } else if known.get(text).is_none() {
             known.insert(alloc::string::String::from(text), Pattern::new(&mut budget, text));
         }
         match known.get(text).cloned() {
@@ -38,6 +41,7 @@ pub fn compile_patterns(tree: &mut Tree) -> Result<(), Error> {
             _ => {}
         }
     }
+    tree.patterns.built_bytes += Budget::new(&tree.limits).total().saturating_sub(budget.total());
     Ok(())
 }
 

@@ -130,7 +130,7 @@ impl System {
         sources: &[Source<'_>],
         mut nodes: usize,
     ) -> Result<(Self, Vec<Tree>), Error> {
-        let mut trees = Vec::with_capacity(sources.len());
+        let (mut trees, mut pattern_bytes) = (Vec::with_capacity(sources.len()), 0);
         for (index, source) in sources.iter().enumerate() {
             let declared = |name: &str| self.position(name).map(|_| Type::Any);
             let (tree, warnings) =
@@ -146,14 +146,18 @@ impl System {
                         )
                     })?;
             nodes += tree.nodes.len().max(tree.work);
+            pattern_bytes += tree.patterns.built_bytes;
+            let used = [(Limit::Nodes, nodes), (Limit::BuiltBytes, pattern_bytes)];
             if let Some(node) = tree.nodes.iter().find(|node| matches!(node.kind, Kind::Assign(_)))
             {
                 let error =
                     Error::new(ErrorKind::unsupported("a formula of a system cannot assign"));
                 return Err(self
                     .blame(index, error.at(node.span).with_hint("make it a formula of its own")));
-            } else if nodes > tree.limits.get(Limit::Nodes) {
-                let error = Error::limit(Limit::Nodes, &tree.limits);
+            } else if let Some(&(limit, _)) =
+                used.iter().find(|&&(limit, used)| used > tree.limits.get(limit))
+            {
+                let error = Error::limit(limit, &tree.limits);
                 return Err(self.blame(index, error.at(tree.nodes[tree.nodes.root()].span)));
             }
             for warning in warnings {

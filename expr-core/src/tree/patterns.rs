@@ -6,15 +6,19 @@ use crate::math::Pattern;
 
 /// By index into the tree's literals.
 #[derive(Clone, Debug, Default)]
-pub struct Patterns(Vec<Option<Pattern>>);
+pub struct Patterns {
+    compiled: Vec<Option<Pattern>>,
+    /// What compiling them was charged, for a budget that several trees share.
+    pub built_bytes: usize,
+}
 
 impl Patterns {
     pub fn insert(&mut self, literal: usize, pattern: Pattern) {
-        self.0.resize(self.0.len().max(literal + 1), None);
-        self.0[literal] = Some(pattern);
+        self.compiled.resize(self.compiled.len().max(literal + 1), None);
+        self.compiled[literal] = Some(pattern);
     }
 
     pub fn get(&self, literal: usize) -> Option<&Pattern> {
-        self.0.get(literal)?.as_ref()
+        self.compiled.get(literal)?.as_ref()
     }
 }
