@@ -1,7 +1,8 @@
 //! Built-ins of floats, as Rust functions.
 //!
 //! Where a macro takes names from its scope, the scope's `lerp` wins over the built-in, so import
-//! the built-in from here. They can also be registered with a parser whose dialect lacks them.
+//! the built-in from here, or give the macro a `capture(…)` list.
+//! They can also be registered with a parser whose dialect lacks them.
 //!
 //! ```
 //! use expr::functions::lerp;

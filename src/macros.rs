@@ -19,7 +19,8 @@
 /// ```
 ///
 /// With a parameter list it is a Rust closure: other names, values and functions alike, come from
-/// the surrounding scope, and are floats to the formula.
+/// the surrounding scope. Each is taken as the formula uses it: as a list, a string or an `Option`,
+/// and otherwise as a float.
 ///
 /// ```
 /// # use expr::expr;
@@ -35,17 +36,27 @@
 /// assert_eq!(wave(2.0), 2.0_f32.sin() / 2.0);
 /// ```
 ///
-/// A parameter is an `f64` (the default), an `f32`, an integer that fits `i64`, a `bool`, a `&str`,
-/// a `&[f64]`, or a reference to a struct whose fields are read as floats.
+/// A parameter is an `f64` unless it has a type: any number type, `bool`, a string, a struct, or a
+/// reference, slice, array, `Vec`, tuple or `Option` of those. It may be a pattern. Lambdas become
+/// loops.
+///
+/// ```
+/// # use expr::expr;
+/// struct Line { qty: u32, price: f64 }
+/// let total = expr!(|lines: &[Line], rebate: Option<f64>| {
+///     "sum(lines, l => l.qty * l.price) - (rebate ?? 0)"
+/// });
+/// assert_eq!(total(&[Line { qty: 2, price: 4.5 }], None), 9.0);
+/// ```
 ///
 /// # Options
 ///
 /// | After the formula | Meaning |
 /// |---|---|
 /// | `checked` | Returns `Result<_, Fault>`. Without it, a [`Fault`](crate::Fault) gives NaN where the result is a float, and otherwise panics. |
-/// | `capture(a, b)` | Only these names come from the scope, and they win over built-ins. |
-/// | `dialect = tinyexpr` | Or `standard`, `tinyexpr_pp`, `expr_eval`, `evalexpr`. |
-/// | `power = math`, `decimal_comma`, `strict = false`, … | The options of a dialect. |
+/// | `capture(a, n: i64, self.id: u64)` | Only these names come from the scope, and they win over built-ins. An integer with a type is exact. |
+/// | `dialect = tinyexpr` | Or `standard`, `tinyexpr_pp`, `expr_eval`, `evalexpr`, `fasteval`. |
+/// | `power = math`, `decimal_comma`, `bitwise`, `deny_warnings`, `strict = false`, … | The options of a dialect. |
 ///
 /// ```
 /// # use expr::{FaultKind, expr};
@@ -57,13 +68,14 @@
 /// ```
 #[macro_export]
 macro_rules! expr {
-    ($($call:tt)*) => { $crate::__private::macros::expr!($crate $($call)*) };
+    ($($call:tt)*) => { $crate::captured::macros::expr!($crate $($call)*) };
 }
 
 /// Evaluates a formula in place, over the names in scope.
 ///
 /// It takes the options of [`expr!`]. A formula that needs no data becomes a literal, so it can
-/// stand in a `const`, and a fault in it is a compile error.
+/// stand in a `const`, and a fault in it is a compile error. Arithmetic on names with types works in
+/// a `const fn` too.
 ///
 /// ```
 /// use expr::eval;
@@ -72,12 +84,13 @@ macro_rules! expr {
 /// assert_eq!(eval!("sqrt(dx^2 + dy^2)"), 5.0);
 ///
 /// const TURN: f64 = eval!("2 * pi");
+/// const fn area(r: f64) -> f64 { eval!("pi * r^2", capture(r: f64)) }
 /// const BYTES: usize = eval!(-> usize { "2^10" });
 /// assert_eq!((TURN, BYTES), (std::f64::consts::TAU, 1024));
 /// ```
 #[macro_export]
 macro_rules! eval {
-    ($($call:tt)*) => { $crate::__private::macros::eval!($crate $($call)*) };
+    ($($call:tt)*) => { $crate::captured::macros::eval!($crate $($call)*) };
 }
 
 /// An [`Expression`](crate::Expression) whose text was validated at compile time.
@@ -93,14 +106,14 @@ macro_rules! eval {
 #[cfg(feature = "runtime")]
 #[macro_export]
 macro_rules! parse {
-    ($($call:tt)*) => { $crate::__private::macros::parse!($crate $($call)*) };
+    ($($call:tt)*) => { $crate::captured::macros::parse!($crate $($call)*) };
 }
 
 /// Compiles a formula file into one `pub fn` for each of its definitions.
 ///
 /// The path starts from the folder of the crate's `Cargo.toml`, and editing the file rebuilds the
-/// crate. `Parser::define` reads the same text at run time. It takes `checked`, a dialect and its
-/// options as [`expr!`] does.
+/// crate. It may be made by `concat!` and `env!`. `Parser::define` reads the same text at run time.
+/// It takes `checked`, a dialect and its options as [`expr!`] does.
 ///
 /// ```text
 /// // Standard gravity in m/s².
@@ -122,7 +135,7 @@ macro_rules! parse {
 /// ```
 #[macro_export]
 macro_rules! include_formulas {
-    ($($call:tt)*) => { $crate::__private::macros::include_formulas!($crate $($call)*); };
+    ($($call:tt)*) => { $crate::captured::macros::include_formulas!($crate $($call)*); };
 }
 
 /// What generated code names.
@@ -137,9 +150,8 @@ pub mod support {
     pub use alloc::{string::String, vec::Vec};
     pub use core::result::Result::{Err, Ok};
 
-    use expr_core::math::Checked;
-    pub use expr_core::{Fault, FaultKind, math};
-    pub use expr_macros as macros;
+    use expr_core::math;
+    pub use expr_core::{Fault, FaultKind};
 
     /// Gives a fault its place in the formula.
     #[inline]
@@ -160,7 +172,7 @@ pub mod support {
     }
 
     #[inline]
-    pub const fn require(holds: bool, fault: FaultKind) -> Checked<()> {
+    pub const fn require(holds: bool, fault: FaultKind) -> math::Checked<()> {
         if holds { Ok(()) } else { Err(fault) }
     }
 
@@ -169,6 +181,12 @@ pub mod support {
     #[must_use]
     pub fn owned(text: &str) -> String {
         text.into()
+    }
+
+    #[cfg(any(feature = "alloc", feature = "std"))]
+    #[inline]
+    pub fn extend<I: Iterator, T>(vec: &mut Vec<T>, items: I, change: impl FnMut(I::Item) -> T) {
+        vec.extend(items.map(change));
     }
 
     /// A pattern that was checked at compile time, and is compiled when it is first used.

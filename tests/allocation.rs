@@ -163,3 +163,16 @@ fn expressions_read_data_in_place() -> Result<(), Error> {
     }
     Ok(())
 }
+
+#[cfg(feature = "macros")]
+#[test]
+fn a_macro_walks_lists_and_text_without_allocating() {
+    let (xs, text, limit) = (black_box([3_u8; 40]), black_box("a,b"), black_box(Some(2)));
+    let rule = || {
+        expr::eval!(
+            "let large = filter(map(xs, x => x * 2), x => x > (limit ?? 0));
+             sum(large) + large[1] + median(xs) + count(split(text, ','), part => part in text)"
+        )
+    };
+    assert_eq!((rule(), allocations(rule)), (251.0, 0));
+}

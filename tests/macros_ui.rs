@@ -24,15 +24,20 @@ fn each_mistake_gives_its_error() {
         return;
     }
     copy_formula_files();
-    trybuild::TestCases::new().compile_fail("tests/ui/*.rs");
+    let cases = trybuild::TestCases::new();
+    cases.compile_fail("tests/ui/*.rs");
+    if cfg!(feature = "regex") {
+        cases.compile_fail("tests/ui/regex/*.rs");
+    }
 }
 
 #[test]
-fn each_snapshot_holds_one_error_and_no_warning() {
+fn each_snapshot_holds_one_error_in_the_users_terms() {
     let paths = std::fs::read_dir("tests/ui").unwrap().map(|entry| entry.unwrap().path());
     for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "rs")) {
         let snapshot = std::fs::read_to_string(path.with_extension("stderr")).unwrap();
         let count = |word| snapshot.lines().filter(|line| line.starts_with(word)).count();
         assert_eq!((count("error"), count("warning")), (1, 0), "{}", path.display());
+        assert!(!snapshot.contains("__private"), "{}", path.display());
     }
 }

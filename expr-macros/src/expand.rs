@@ -57,7 +57,14 @@ pub fn closure(arguments: &Arguments) -> Result<TokenStream> {
     let capture = arguments.captures.as_ref().map(|(span, _)| *span);
     refuse(capture, "`capture` needs a parameter list: `|x| \"…\"`, or `|| \"…\"` for none")?;
     let scope = Scope { parameters: &[], reach: Reach::Nothing, literal: arguments.literal.span };
-    let tree = scope.parse(&arguments.literal.text, arguments.dialect)?;
+    let (source, dialect) = (&arguments.literal.text, arguments.dialect);
+    let tree = scope.parse(source, dialect).map_err(|mistakes| {
+        let with_scope = Scope { reach: Reach::Everything, ..scope };
+        if !source.contains("::") || with_scope.parse(source, dialect).is_err() {
+            return mistakes;
+        }
+        mistakes.first(|error| error.with_hint("a path needs a parameter list, as in `|x| \"…\"`"))
+    })?;
     let width = Variables::default().width(&scope, arguments.result());
     let mut parameters = Parameters::default();
     bind::distinct_variables(&tree).for_each(|name| parameters.push_float(name.into(), width));

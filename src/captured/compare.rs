@@ -40,6 +40,10 @@ pub trait ComparesWith<Kind, const BOOLS: bool> {}
 #[diagnostic::do_not_recommend]
 impl<Kind> ComparesWith<Kind, true> for Kind {}
 
+// Given one choice, rustc would infer the other kind from it, and report a bare mismatch.
+#[diagnostic::do_not_recommend]
+impl<Kind> ComparesWith<[Kind; 0], true> for Kind {}
+
 #[diagnostic::do_not_recommend]
 impl<Kind, Other> ComparesWith<Other, false> for Kind {}
 
@@ -194,11 +198,3 @@ through_pointers!(impl[] SortKey {
     #[inline]
     fn order(&self, other: &Self) -> Ordering { T::order(self, other) }
 });
-
-#[diagnostic::do_not_recommend]
-impl<T: SortKey> SortKey for Option<T> {
-    #[inline]
-    fn order(&self, other: &Self) -> Ordering {
-        self.as_ref().zip(other.as_ref()).map_or(Ordering::Equal, |(a, b)| a.order(b))
-    }
-}

@@ -40,6 +40,17 @@ pub trait Length {
     fn length(&self) -> i64;
 }
 
+// With the item as a parameter of its own, a type that is no list gives one error and not two.
+#[inline]
+pub fn list<Item, T: List<Item = Item> + ?Sized>(list: &T) -> &[Item] {
+    list.items()
+}
+
+#[inline]
+pub fn list_or_number<Item, T: ListOrNumber<Item = Item> + ?Sized>(list: &T) -> &[Item] {
+    list.items()
+}
+
 macro_rules! lists {
     ($([$($generics:tt)*] $list:ty),*) => {$(
         #[diagnostic::do_not_recommend]

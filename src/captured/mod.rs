@@ -2,7 +2,8 @@
 //!
 //! A macro cannot see types. It settles from the formula whether a name is a number, a string, a
 //! list or optional, and these traits then take any Rust type of that kind. rustc prints their
-//! path when a type does not fit, so they do not stand under `__private`.
+//! path when a type does not fit, so they do not stand under `__private`. Nor do `math` and the
+//! procedural macros, whose paths it prints too.
 
 #![allow(
     missing_docs,
@@ -39,6 +40,8 @@ mod text;
 
 pub use call::*;
 pub use compare::*;
+pub use expr_core::math;
+pub use expr_macros as macros;
 pub use list::*;
 pub use number::*;
 pub use option::*;

@@ -13,7 +13,8 @@ use expr_core::math::{Checked, Real, bool_to_float};
     note = "a formula in `f32` does not narrow an `f64` by itself: write `capture(name: f64)`"
 )]
 pub trait Number<R, const BOOLS: bool> {
-    fn float(&self) -> R;
+    // rustc quotes the next line when it is called in a `const`.
+    fn float(&self) -> R; // In a `const`, give each name its type: `capture(x: f64)`.
 
     /// The value of an integer, which `float` may round.
     #[inline]

@@ -34,7 +34,7 @@ through_pointers!(impl[] Optional {
 });
 
 #[inline]
-pub fn present<T: Optional + ?Sized>(option: &T) -> Option<&T::Inner> {
+pub fn present<Inner, T: Optional<Inner = Inner> + ?Sized>(option: &T) -> Option<&Inner> {
     option.get()
 }
 

@@ -1,3 +1,4 @@
 fn main() {
-    let _ = expr::eval!("samples[0] + samples[1]");
+    let samples = [1.0, 2.0];
+    let _ = expr::eval!("samples * 2 + samples");
 }

@@ -1,3 +1,4 @@
 fn main() {
-    let _ = expr::expr!(concat!("x", "+ 1"));
+    const TEXT: &str = "x + 1";
+    let _ = (TEXT, expr::expr!(TEXT));
 }

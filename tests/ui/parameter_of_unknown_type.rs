@@ -1,3 +1,3 @@
 fn main() {
-    let _ = expr::expr!(|name: String| "len(name)");
+    let _ = expr::expr!(|f: fn(f64) -> f64| "f + 1");
 }

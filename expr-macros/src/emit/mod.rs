@@ -155,7 +155,7 @@ impl Emitter<'_> {
             out.symbol(";");
         }
         if self.plan.needs_budget {
-            let (name, math) = (local("budget", 0), self.facade.private("math"));
+            let (name, math) = (local("budget", 0), self.facade.math());
             out.extend(quote!(let mut #name: #math::Budget = ::core::default::Default::default();));
         }
         self.mention_uncalled(out);

@@ -103,7 +103,7 @@ impl Emitter<'_> {
             RustOp::Read(reading) => self.read(reading, operands[0], instruction.repr),
             RustOp::ToInt(op) => {
                 let convert = op.row().float.map(|kernel| word(kernel.name));
-                let (math, number, exact) = (self.facade.private("math"), first(), second());
+                let (math, number, exact) = (self.facade.math(), first(), second());
                 call(support("to_int"), quote!(#exact, #number, #math::#convert))
             }
             RustOp::Equal | RustOp::Contains => {
@@ -125,7 +125,7 @@ impl Emitter<'_> {
                 quote!(&#list[#index as usize])
             }
             RustOp::Statistic(name) => {
-                let (math, name, list) = (self.facade.private("math"), word(name), first());
+                let (math, name, list) = (self.facade.math(), word(name), first());
                 let floats = support("floats");
                 quote_spanned!(span=> #math::#name(#floats::<#float, #bools, _>(&#list[..])))
             }
@@ -179,14 +179,17 @@ impl Emitter<'_> {
             }
             Reading::Bool => by_trait("Flag", "flag"),
             Reading::Text => by_trait("Text", "text"),
-            Reading::List => by_trait("List", "items"),
-            Reading::ListOrNumber => by_trait("ListOrNumber", "items"),
+            Reading::List | Reading::ListOrNumber => {
+                let read =
+                    self.support(if reading == Reading::List { "list" } else { "list_or_number" });
+                quote_spanned!(span=> #read(&#place))
+            }
             Reading::Length => by_trait("Length", "length"),
         }
     }
 
     fn text(&self, op: RustOp, operands: &[Operand]) -> Option<TokenStream> {
-        let (math, budget) = (self.facade.private("math"), local("budget", 0));
+        let (math, budget) = (self.facade.math(), local("budget", 0));
         let all = || self.borrowed(operands);
         Some(match op {
             RustOp::Text(helper) => {
@@ -233,6 +236,19 @@ impl Emitter<'_> {
             }
             _ => return None,
         })
+    }
+
+    /// A `Concat` that adds to its first operand. Moving the string through a `Result` would cost
+    /// more than the copy that this saves.
+    pub(super) fn concat_onto(&self, out: &mut TokenStream, instruction: &Instruction) {
+        let (operands, math) = (self.program.operands(instruction), self.facade.math());
+        let (text, budget) = (local("built", 0), local("budget", 0));
+        let (first, rest) = (self.expression(operands[0]), self.borrowed(&operands[1..]));
+        let mut step = TokenStream::new();
+        self.unwrapped(&mut step, instruction.span, |call| {
+            call.extend(quote!(#math::concat_onto(&mut #budget, &mut #text, &[#rest])));
+        });
+        out.extend(quote!({ let mut #text = #first; #step; #text }));
     }
 
     fn result_part(&self, op: RustOp, operands: &[Operand]) -> TokenStream {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use expr_core::Error;
 use expr_core::ir::{Action, Operand, Repr, RustOp, Source};
 use proc_macro2::{Delimiter, TokenStream};
-use quote::TokenStreamExt;
+use quote::{TokenStreamExt, quote};
 
 use super::tokens::Write;
 use super::values::Precedence;
@@ -72,13 +72,30 @@ impl Emitter<'_> {
         source: Source,
         nesting: usize,
     ) -> Result<usize, Error> {
-        let (end_at, mut body) = (self.plan.partner(at), TokenStream::new());
-        out.symbol("'").local("l", at).symbol(":").word("for").local("v", at).word("in");
-        out.extend(self.iterator(source, self.program.operands(&self.program.instructions[at])));
+        let (program, end_at) = (self.program, self.plan.partner(at));
+        let items = self.iterator(source, program.operands(&program.instructions[at]));
+        let (last, mut body) = (&program.instructions[end_at - 1], TokenStream::new());
+        // `extend` sizes the `Vec` once, and is vectorised. Its closure cannot leave the formula.
+        let is_map = last.action == Action::Rust(RustOp::Push)
+            && !program.instructions[at + 1..end_at - 1].iter().any(|one| {
+                one.can_fault()
+                    || (one.action == last.action
+                        && program.operands(one)[0] == program.operands(last)[0])
+            });
         self.loops.push(at);
-        self.statements(&mut body, at + 1..end_at, nesting)?;
+        self.statements(&mut body, at + 1..end_at - usize::from(is_map), nesting)?;
         self.loops.pop();
-        out.append(braced(body));
+        let item = local("v", at);
+        if let (true, &[vec, value]) = (is_map, program.operands(last)) {
+            let (extend, vec, value) =
+                (self.facade.private("extend"), self.expression(vec), self.value(value));
+            out.extend(quote!(#extend(&mut #vec, #items, |#item| { #body #value });));
+        } else {
+            out.symbol("'")
+                .local("l", at)
+                .symbol(":")
+                .extend(quote!(for #item in #items { #body }));
+        }
         Ok(end_at + 1)
     }
 

@@ -86,7 +86,13 @@ impl Facade {
     }
 
     pub fn write_math<'a>(&self, out: &'a mut TokenStream, name: &str) -> &'a mut TokenStream {
-        self.write_private(out, "math").symbol("::").word(name)
+        out.append(self.0.clone());
+        out.symbol("::").word("captured").symbol("::").word("math").symbol("::").word(name)
+    }
+
+    pub fn math(&self) -> TokenStream {
+        let facade = &self.0;
+        quote!(#facade::captured::math)
     }
 
     pub fn private(&self, name: &str) -> TokenStream {

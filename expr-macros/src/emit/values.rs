@@ -108,11 +108,15 @@ impl Emitter<'_> {
         out.group(Parenthesis, |inside| self.lent(inside, operand));
     }
 
+    /// Whether the operand is held as `repr`, and can be moved to its one use.
+    pub(super) fn is_spare(&self, operand: Operand, repr: Repr) -> bool {
+        self.program.repr(operand) == repr
+            && matches!(operand, Operand::Value(at) if self.plan.is_spare(self.program, at as usize))
+    }
+
     /// The operand as a value of `repr`. One that is not `Copy` is moved if nothing else needs it.
     pub(super) fn choice(&self, out: &mut TokenStream, operand: Operand, repr: Repr) {
-        let is_spare = self.program.repr(operand) == repr
-            && matches!(operand, Operand::Value(at) if self.plan.is_spare(self.program, at as usize));
-        if matches!(repr, Repr::String | Repr::Owned) && !is_spare {
+        if matches!(repr, Repr::String | Repr::Owned) && !self.is_spare(operand, repr) {
             self.copied(out, operand, repr);
         } else {
             self.operand(out, operand, Precedence::Any);
@@ -123,6 +127,10 @@ impl Emitter<'_> {
         let instruction = &self.program.instructions[at];
         if matches!(instruction.action, Action::Rust(RustOp::Call(_) | RustOp::CallMethod(_))) {
             self.call_in_scope(out, instruction);
+        } else if instruction.action == Action::Rust(RustOp::Concat)
+            && matches!(self.program.operands(instruction), &[first, ..] if self.is_spare(first, Repr::String))
+        {
+            self.concat_onto(out, instruction);
         } else if instruction.can_fault() {
             self.unwrapped(out, instruction.span, |inside| self.action(inside, instruction));
         } else {

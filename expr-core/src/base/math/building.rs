@@ -59,12 +59,14 @@ impl Budget {
         self.pattern.clone().ok_or(crate::FaultKind::InvalidPattern)
     }
 
+    #[inline]
     fn keep(&mut self, text: String) -> Checked<String> {
         self.build(text.len()).map(|()| text)
     }
 }
 
 impl Default for Budget {
+    #[inline]
     fn default() -> Self {
         Self::new(&Limits::new())
     }
@@ -75,10 +77,19 @@ pub fn concat(budget: &mut Budget, parts: &[&str]) -> Checked<String> {
     Ok(parts.concat())
 }
 
+/// [`concat()`] in place, where the first part is not needed again.
+#[inline]
+pub fn concat_onto(budget: &mut Budget, first: &mut String, rest: &[&str]) -> Checked<()> {
+    budget.build(first.len())?;
+    rest.iter().try_for_each(|part| append(budget, first, part))
+}
+
+#[inline]
 pub fn lower(budget: &mut Budget, text: &str) -> Checked<String> {
     budget.keep(text.to_lowercase())
 }
 
+#[inline]
 pub fn upper(budget: &mut Budget, text: &str) -> Checked<String> {
     budget.keep(text.to_uppercase())
 }
@@ -123,6 +134,7 @@ pub fn float_text<R: Real>(style: TextStyle, x: R) -> String {
     text
 }
 
+#[inline]
 pub fn append(budget: &mut Budget, text: &mut String, part: &str) -> Checked<()> {
     budget.build(part.len()).map(|()| text.push_str(part))
 }

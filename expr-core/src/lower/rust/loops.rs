@@ -246,7 +246,9 @@ impl<const RUST: bool> Lowering<'_, RUST> {
             let run = |lambda| this.run_lambda(lambda, core::slice::from_ref(item));
             let key = lambda.map_or_else(|| Ok(item.clone()), run)?;
             match this.unwrap(&key)? {
-                key @ (Item::Scalar(_) | Item::Mixed { .. }) => Ok(key.clone()),
+                key @ (Item::Scalar(_) | Item::Mixed { .. }) => {
+                    Ok(this.unknown_place(key).map_or_else(|| key.clone(), Item::Scalar))
+                }
                 other => this.float(other).map(Item::Scalar),
             }
         };

@@ -219,9 +219,17 @@ impl<const RUST: bool> Lowering<'_, RUST> {
     pub(super) fn read_unknown(&mut self, item: &Item, wanted: Type) -> Item {
         match self.unknown_place(item) {
             Some(place) if wanted == Type::String => self.read_as(place, Reading::Text, Repr::Str),
-            Some(place) => self.read_as(place, Reading::Number, Repr::Float),
+            Some(place) => self.read_number(place),
             None => item.clone(),
         }
+    }
+
+    /// rustc checks that it is a number even if the optimiser finds no use for it, as in `x == true`
+    /// where no float equals a bool.
+    fn read_number(&mut self, place: Operand) -> Item {
+        let number = self.read_as(place, Reading::Number, Repr::Float);
+        self.push(RustOp::Keep, Repr::Unit, &[number.leaf(0)]);
+        number
     }
 
     pub(super) fn unknowns_equal(&mut self, a: &Item, b: &Item) -> Lowered<Operand> {
@@ -286,9 +294,7 @@ impl<const RUST: bool> Lowering<'_, RUST> {
         let index = self.builder.text(method.unwrap_or(name).into());
         let op = if method.is_some() { RustOp::CallMethod(index) } else { RustOp::Call(index) };
         let result = self.push(op, Repr::Owned, &operands);
-        let number = self.read_as(result, Reading::Number, Repr::Float);
-        self.push(RustOp::Keep, Repr::Unit, &[number.leaf(0)]);
-        Ok(number)
+        Ok(self.read_number(result))
     }
 
     fn receiver(&mut self, method: &str, item: &Item) -> Lowered<Operand> {

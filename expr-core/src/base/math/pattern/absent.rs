@@ -6,7 +6,10 @@ use super::PatternError;
 use crate::math::{Budget, Checked};
 
 #[derive(Clone, Debug)]
-pub enum Pattern {}
+pub struct Pattern(Never);
+
+#[derive(Clone, Debug)]
+enum Never {}
 
 impl Pattern {
     pub fn new(_: &mut Budget, text: &str) -> Result<Self, PatternError> {
@@ -14,14 +17,14 @@ impl Pattern {
     }
 
     pub fn text(&self) -> &str {
-        match *self {}
+        match self.0 {}
     }
 }
 
 pub fn regex_matches(_: &mut Budget, _: &str, pattern: &Pattern) -> Checked<bool> {
-    match *pattern {}
+    match pattern.0 {}
 }
 
 pub fn regex_replace(_: &mut Budget, _: &str, pattern: &Pattern, _: &str) -> Checked<String> {
-    match *pattern {}
+    match pattern.0 {}
 }

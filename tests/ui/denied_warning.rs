@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!(|x| "x // 2", deny_warnings);
+}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!(|t| "lerp(0, 8, t)");
+}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!(|s: &str| "replace(s, 'a')");
+}

@@ -1,3 +1,0 @@
-fn main() {
-    let _ = expr::expr!(|n: u64| "n + 1");
-}

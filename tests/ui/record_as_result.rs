@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!(|x| "{half: x / 2}");
+}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!(|s: &str| "matches(s, 'a(b')");
+}

@@ -1,0 +1,3 @@
+fn main() {
+    let _ = expr::expr!("x * f64::MAX");
+}
