@@ -61,7 +61,7 @@ fn every_kind_of_scope_gives_the_same_values() {
             "[keys(a), values(a), len(a), 'c' in a, a == {c: 3, b: 2}]",
             "[[\"b\", \"c\"], [2, 3], 2, true, true]",
         ),
-        ("str(sort([2, nan, -1, int(1)]))", "[-1, 1, 2, NaN]"),
+        ("str(sort([2, nan, -1, int(1)]))", "[-1, 1, 2, nan]"),
         ("let n = len(items); let c = customer; c.address.city + str(n)", "Graz2"),
     ] {
         assert_eq!(outcome(text).unwrap().to_string(), wanted, "{text}");
@@ -82,6 +82,7 @@ fn mistakes_in_data_are_named_and_pointed_at() {
         ("sort(items, i => i.note ?? 1)", Category::Type, "found a string", "i.note ?? 1"),
         ("map(total, t => t)", Category::Type, "expected a list", "total"),
         ("customer.email.host ?? 1", Category::Type, "expected a record", "customer.email.host"),
+        ("items.length ?? 0", Category::Name, "`items.length`", "items.length"),
         ("items[0.5] ?? 1", Category::Fault, "whole", "items[0.5]"),
     ] {
         let error = outcome(text).unwrap_err();
@@ -229,6 +230,19 @@ fn huge_work_ends_at_a_limit() {
             assert_eq!(limit_of(parser.parse(text).unwrap().eval(&scope)), limit, "{text}");
         }
     });
+}
+
+#[test]
+fn a_loop_pays_for_long_keys_and_constants() {
+    let long = "k".repeat(100_000);
+    let data = json!({ "r": { &long: 1 }, "text": long });
+    let limit = |text: String| limit_of(expr::parse(&text).unwrap().eval(&data));
+    for body in
+        [format!("text in ['{long}']"), format!("has(r.{long})"), format!("(r).{long} == 1")]
+    {
+        assert_eq!(limit(format!("count(range(0, 1e6), i => {body})")), Limit::ScannedBytes);
+    }
+    assert_eq!(limit("map(range(0, 1e5), i => r)".into()), Limit::BuiltBytes);
 }
 
 #[test]

@@ -107,6 +107,8 @@ const RULES: &[&str] = &[
     "starts_with(coupon, 'ST')",
     "ends_with(customer.name, 'Lee') || 'nn' in (referrer.name ?? '') || contains(country, str(grade))",
     "discount > 5",
+    "country + '-' + grade + upper(trim(customer.name)) == 'DE-AANN' || lower(coupon) + coupon == ''",
+    "2 * total + 0.5 * units + (total + discount * 3)",
     "discount != null && discount > 5",
     "total - (discount ?? 0)",
     "referrer.name == 'Ann'",
@@ -168,6 +170,10 @@ fn agree(parser: &Parser, text: &str, orders: &[Order]) -> Result<(), Error> {
 #[test]
 fn rules_give_the_values_and_errors_of_expressions() -> Result<(), Error> {
     let (parser, orders) = (parser(Limits::new())?, (0..150).map(order).collect::<Vec<_>>());
+    if cfg!(feature = "regex") {
+        agree(&parser, "matches(coupon, '^S.A') || matches(customer.name, country)", &orders)?;
+        agree(&parser, "matches(lower(customer.name), 'l+ l') || matches(coupon, '^$')", &orders)?;
+    }
     RULES.iter().try_for_each(|text| agree(&parser, text, &orders))
 }
 

@@ -37,10 +37,14 @@ impl<'a> Keeper<'a> {
     /// A view of the output that lasts as long as the arena.
     #[inline]
     pub fn keep(&mut self, output: Output<'a>) -> View<'a> {
-        if let Output::View(view) = output { view } else { self.store(output) }
+        if let Output::View(view) = output {
+            view
+        } else {
+            self.free_place().get_or_init(|| output).view()
+        }
     }
 
-    fn store(&mut self, output: Output<'a>) -> View<'a> {
+    fn free_place(&mut self) -> &'a Place<'a> {
         let (places, next, taken) = self.chunk.get_or_insert_with(|| {
             let first = self.arena.0.get_or_init(Chunk::default);
             (&first.places, &first.next, 0)
@@ -52,6 +56,6 @@ impl<'a> Keeper<'a> {
             (*places, *next, *taken) = (&chunk.places, &chunk.next, 0);
         }
         *taken += 1;
-        places[*taken - 1].get_or_init(|| output).view()
+        &places[*taken - 1]
     }
 }

@@ -9,14 +9,17 @@ use alloc::vec::Vec;
 
 use smallvec::SmallVec;
 
-use super::instruction::{Code, Instruction, Number, Operands, Register, Relation, Spelling, Walk};
+use super::instruction::{Code, Instruction, Number, Operands, Register, Relation, Walk};
 use super::paths::Paths;
 use super::{Instructions, Program, walks};
 use crate::Value;
 use crate::check::Typed;
 use crate::dialect::Switch;
-use crate::ops::{Domain, Evaluation, Function, Numbers, Op, Set, Truth, Typing, apply};
+use crate::ops::{
+    Domain, Evaluation, FREE_BYTES, Function, Numbers, Op, Set, Truth, Typing, apply,
+};
 use crate::tree::{Gate, Kind, Node, Tree};
+use crate::value::Spelling;
 
 enum Operand {
     In(Register),
@@ -118,7 +121,7 @@ impl Compiler<'_> {
     }
 
     fn variable(&mut self, name: Register, or_constant: bool, is_optional: bool) {
-        let spelling = Spelling::of_name(self.tree, name);
+        let spelling = Spelling::new(self.tree.text(), self.tree.names[name as usize].text);
         let bit = 1_u64.checked_shl(name).unwrap_or(0);
         // An assignment could change the name's register while it waits as an operand.
         if or_constant || is_optional || self.assigns {
@@ -196,7 +199,9 @@ impl Compiler<'_> {
             (Op::Truth | Op::Not, &[Operand::In(a)], _) => {
                 Code::Test { a, is_negated: op == Op::Not, is_operation: true }
             }
-            (Op::Field, &[Operand::In(record), Operand::Constant(Value::String(ref key))], _) => {
+            (Op::Field, &[Operand::In(record), Operand::Constant(Value::String(ref key))], _)
+                if key.len() <= FREE_BYTES =>
+            {
                 Code::Field { record, key: Arc::clone(key), is_optional }
             }
             (
@@ -236,7 +241,7 @@ impl Compiler<'_> {
     }
 
     fn in_set(&self, op: Op, a: Register, position: u8, list: &Value) -> Option<Code> {
-        let set = Set::new(list.as_list()?, self.evaluation.rules);
+        let set = Set::new(list.as_list()?, self.evaluation.rules)?;
         Some(Code::InSet { op, a, position, list: Box::new((set, list.clone())) })
     }
 

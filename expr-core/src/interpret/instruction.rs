@@ -8,9 +8,7 @@ use alloc::sync::Arc;
 
 use crate::Value;
 use crate::ops::{Op, Set};
-use crate::span::Span;
-use crate::tree::Tree;
-use crate::value::Fingerprint;
+use crate::value::Spelling;
 
 pub type Register = u32;
 
@@ -148,23 +146,6 @@ pub struct Operands {
     pub count: u32,
     /// The whole constants among them, by position, with their exact values.
     pub wholes: Box<[(u32, i64)]>,
-}
-
-/// A name or the start of one, ready to be looked up.
-#[derive(Clone, Copy, Debug)]
-pub struct Spelling {
-    pub span: Span,
-    pub print: Fingerprint,
-}
-
-impl Spelling {
-    pub fn of_name(tree: &Tree, name: Register) -> Self {
-        Self::new(tree, tree.names[name as usize].text)
-    }
-
-    pub fn new(tree: &Tree, span: Span) -> Self {
-        Self { span, print: Fingerprint::of(tree.spelling(span)) }
-    }
 }
 
 /// A constant operand.

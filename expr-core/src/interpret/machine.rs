@@ -1,6 +1,7 @@
 //! The loop that runs a program.
 
 use alloc::boxed::Box;
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::Program;
@@ -61,6 +62,7 @@ impl<'a> Machine<'a> {
         self.rare.get_or_insert_default()
     }
 
+    #[inline]
     pub fn rare_if_used(&mut self) -> Option<&mut Rare<'a>> {
         self.rare.as_deref_mut()
     }
@@ -144,7 +146,7 @@ impl<'a> Machine<'a> {
                 }
 
                 Code::Constant(ref value) => {
-                    value.view().copy_to(&mut registers[to]);
+                    value.view_to(&mut registers[to]);
                     continue;
                 }
                 Code::Copy(from) => {
@@ -156,7 +158,9 @@ impl<'a> Machine<'a> {
                     continue;
                 }
                 Code::Load(ref spelling) => {
-                    if !self.ask(registers, to, spelling, at)? {
+                    if !self.ask(registers, to, spelling, at)?
+                        && !self.load_field(registers, instruction, instruction.to, spelling)?
+                    {
                         self.load_unsupplied(registers, instruction, instruction.to, false, false)?;
                     }
                     continue;
@@ -164,7 +168,7 @@ impl<'a> Machine<'a> {
                 Code::LoadOr { name, ref spelling, or_constant, is_optional } => {
                     if self.ask(registers, name as usize, spelling, at)? {
                         copy(registers, name as usize, to);
-                    } else {
+                    } else if !self.load_field(registers, instruction, name, spelling)? {
                         self.load_unsupplied(
                             registers,
                             instruction,
@@ -327,6 +331,11 @@ impl<'a> Machine<'a> {
         if is_optional && operands[0].is_null() {
             return Ok(View::Null);
         }
+        if let (Op::Add, [a, b]) = (op, operands)
+            && let (Some(a), Some(b)) = (a.as_str(), b.as_str())
+        {
+            return self.join(at, a, b);
+        }
         let outcome = match self.literal_pattern(at, op) {
             Some(pattern) => ops::apply_with_pattern(op, operands, pattern, &mut self.evaluation),
             None => ops::apply_to_views(op, operands, &mut self.evaluation),
@@ -336,6 +345,16 @@ impl<'a> Machine<'a> {
             Err(Failure::Fault(FaultKind::IndexOutOfRange)) if is_optional => Ok(View::Null),
             Err(failure) => Err(self.explain(at, operands, failure)),
         }
+    }
+
+    /// `a + b`, the commonest way to build a string.
+    fn join(&mut self, at: usize, a: &str, b: &str) -> Result<View<'a>, Error> {
+        let length = a.len() + b.len();
+        self.evaluation.budget.build(length).map_err(|kind| self.tree.failure(at, kind))?;
+        let mut text = String::with_capacity(length);
+        text.push_str(a);
+        text.push_str(b);
+        self.keep(at, Output::Text(text))
     }
 
     fn literal_pattern(&self, at: usize, op: Op) -> Option<&'a math::Pattern> {

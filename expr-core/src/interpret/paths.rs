@@ -2,11 +2,11 @@
 
 use alloc::vec::Vec;
 
-use super::instruction::{Register, Spelling};
+use super::instruction::Register;
 use crate::sort::sorted_positions;
 use crate::span::Span;
 use crate::tree::Tree;
-use crate::value::View;
+use crate::value::{Spelling, View};
 
 /// A start of more parts is not asked for, or a very long name would take quadratic time.
 pub const MOST_PARTS: usize = 64;
@@ -40,7 +40,9 @@ impl Paths {
             for length in dots(name) {
                 spellings.push(&name[..length]);
                 let span = Span { end: entry.text.start + length as u32, ..entry.text };
-                paths.starts.push(Start { spelling: Spelling::new(tree, span), register: 0 });
+                paths
+                    .starts
+                    .push(Start { spelling: Spelling::new(tree.text(), span), register: 0 });
             }
             paths.bounds.push(paths.starts.len() as u32);
         }

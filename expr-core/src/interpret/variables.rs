@@ -5,16 +5,17 @@
 
 use alloc::vec::Vec;
 
-use super::instruction::{Instruction, Register, Spelling};
+use super::instruction::{Instruction, Register};
 use super::machine::{Machine, copy};
 use super::paths::follow;
 use crate::error::Suggester;
-use crate::ops::Mismatch;
+use crate::ops::{FREE_BYTES, Mismatch};
 use crate::sort::sort;
+use crate::span::Span;
 use crate::syntax::unknown_variable;
 use crate::tree::CaseMatcher;
 use crate::types::Types;
-use crate::value::{Asked, Fingerprint, View};
+use crate::value::{Asked, Spelling, View};
 use crate::{Error, Value};
 
 impl<'a> Machine<'a> {
@@ -31,12 +32,13 @@ impl<'a> Machine<'a> {
         let place = &mut registers[register];
         if let View::Unset(asked @ Asked::Nothing) = place {
             *asked = Asked::Variables;
-            let (spelling, print) = (self.tree.spelling(spelling.span), &spelling.print);
-            if let Some(value) = self.scope.read_variable(spelling, print, place) {
+
+            if let Some(value) = self.scope.read_variable(self.tree.text(), spelling, place) {
                 self.keep_variable(value, place);
             }
             if self.program.adapts_variables {
-                self.adapt(place, spelling).map_err(|error| self.tree.blame(at, error))?;
+                self.adapt(place, self.tree.spelling(spelling.span))
+                    .map_err(|error| self.tree.blame(at, error))?;
             }
         }
         Ok(!matches!(place, View::Unset(_)))
@@ -55,10 +57,9 @@ impl<'a> Machine<'a> {
         {
             let matcher =
                 self.rare().matcher.get_or_insert_with(|| CaseMatcher::new(scope.names()));
-            if let Some(value) = matcher
-                .find(spelling)?
-                .and_then(|known| scope.read_variable(known, &Fingerprint::of(known), place))
-            {
+            if let Some(value) = matcher.find(spelling)?.and_then(|known| {
+                scope.read_variable(known, &Spelling::new(known, Span::new(0, known.len())), place)
+            }) {
                 *place = self.keeper.keep(value.into());
             }
         }
@@ -66,7 +67,35 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// Whether the name is `record.key` and has been read as that, which is the usual way for the
+    /// scope not to have a name whole.
+    #[inline(always)]
+    #[allow(clippy::inline_always, reason = "as for `ask`")]
+    pub fn load_field(
+        &mut self,
+        registers: &mut [View<'a>],
+        instruction: &Instruction,
+        name: Register,
+        spelling: &Spelling,
+    ) -> Result<bool, Error> {
+        let [start] = self.program.paths.starts(name) else { return Ok(false) };
+        let register = start.register as usize;
+        self.ask(registers, register, &start.spelling, instruction.at as usize)?;
+        let View::Record(record) = registers[register] else { return Ok(false) };
+        let key = self.tree.spelling(Span { start: start.spelling.span.end + 1, ..spelling.span });
+        let is_usual = key.len() <= FREE_BYTES
+            && !self.program.adapts_variables
+            && !self.has_fallen_back(register);
+        Ok(is_usual && record.read(key, &mut registers[instruction.to as usize]))
+    }
+
+    #[inline]
+    fn has_fallen_back(&mut self, register: usize) -> bool {
+        self.rare_if_used().is_some_and(|rare| rare.fallen_back.contains(&register))
+    }
+
     /// Reads a name that the scope does not have whole.
+    #[inline(never)]
     pub fn load_unsupplied(
         &mut self,
         registers: &mut [View<'a>],
@@ -76,11 +105,14 @@ impl<'a> Machine<'a> {
         is_optional: bool,
     ) -> Result<(), Error> {
         let (tree, to, at) = (self.tree, instruction.to as usize, instruction.at as usize);
-        let (spelling, mut obstacle) = (tree.name(name), None);
+        let (spelling, mut obstacle, mut may_be_missing) = (tree.name(name), None, is_optional);
+        if spelling.len() > FREE_BYTES {
+            self.evaluation.budget.scan(spelling.len()).map_err(|kind| tree.failure(at, kind))?;
+        }
         for start in self.program.paths.starts(name).iter().rev() {
             let (register, length) = (start.register as usize, start.spelling.span.range().len());
             if !self.ask(registers, register, &start.spelling, at)?
-                || self.rare_if_used().is_some_and(|rare| rare.fallen_back.contains(&register))
+                || self.has_fallen_back(register)
             {
                 continue;
             }
@@ -94,6 +126,9 @@ impl<'a> Machine<'a> {
                 };
                 obstacle = Some((registers[to], key));
                 registers[name as usize] = View::Unset(asked);
+            } else {
+                // `items.length ?? 0` is a mistake, not a missing field.
+                may_be_missing = false;
             }
             break;
         }
@@ -106,7 +141,7 @@ impl<'a> Machine<'a> {
         }
         registers[to] = match (constant, obstacle) {
             (Some(constant), _) => constant.view(),
-            (None, None | Some((View::Null | View::Record(_), _))) if is_optional => View::Null,
+            (None, None | Some((View::Null | View::Record(_), _))) if may_be_missing => View::Null,
             (None, Some((reached, (start, end)))) => {
                 return Err(self.unreadable_field(
                     at,
@@ -170,8 +205,12 @@ impl<'a> Machine<'a> {
         let (tree, at, variable) = (self.tree, instruction.at as usize, name as usize);
         let value = registers[instruction.to as usize];
         if self.evaluation.rules.assignment_keeps_type {
-            if self.ask(registers, variable, &Spelling::of_name(tree, name), at)?
-                && registers[variable].type_of() != value.type_of()
+            if self.ask(
+                registers,
+                variable,
+                &Spelling::new(tree.text(), tree.names[variable].text),
+                at,
+            )? && registers[variable].type_of() != value.type_of()
             {
                 let old = Types::of(registers[variable].type_of());
                 return Err(tree.retyping(at, old, value.type_of()).in_text(tree.source()));

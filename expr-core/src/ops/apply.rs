@@ -37,6 +37,9 @@ pub fn apply_to_views<'a>(
                 fold(op, operands.len(), &|index| operands[index], rules)?.into()
             }
         }
+        (Typing::Helper(helper), [text]) if text.type_of() == Type::String => {
+            collections::call(helper, operands, None, evaluation)?
+        }
         (Typing::Condition, [operand]) => (evaluation.holds(operand)? == (op == Op::Truth)).into(),
         _ => match (resolve(op, rules, operands.iter().map(View::type_of))?.domain, row.typing) {
             (Domain::General, Typing::General { function, .. }) => function(operands, evaluation)?,

@@ -11,6 +11,10 @@ use crate::{FaultKind, Limit, Limits, Value};
 /// What one item of a list costs, apart from its text or its own items.
 pub const ITEM_BYTES: usize = size_of::<Value>();
 
+/// The longest key, name or constant that is read at no charge. A loop pays for a longer one, since
+/// steps alone would let it run for hours.
+pub const FREE_BYTES: usize = 256;
+
 pub(super) const TOO_DEEP: FaultKind = FaultKind::LimitExceeded(Limit::Nesting);
 
 #[derive(Debug)]
@@ -81,7 +85,7 @@ impl Evaluation {
         })
     }
 
-    /// Charges for a part's text, or for the room that its own parts take.
+    /// Charges for a part's text, or for its keys and the room that its own parts take.
     fn charge_part(&mut self, part: View<'_>, depth: usize) -> Checked<()> {
         let Some(count) = part.part_count() else {
             return self.budget.build(part.as_str().map_or(0, str::len));
@@ -91,7 +95,14 @@ impl Evaluation {
         } else if let View::Range(..) = part {
             self.budget.step(count)?;
         }
-        self.budget.build(count.saturating_mul(ITEM_BYTES))
+        let mut bytes = count.saturating_mul(ITEM_BYTES);
+        if let View::Record(record) = part {
+            record.visit(&mut |key, _| {
+                bytes = bytes.saturating_add(key.len());
+                true
+            });
+        }
+        self.budget.build(bytes)
     }
 }
 

@@ -13,7 +13,7 @@ mod typing;
 
 pub use apply::*;
 pub use collections::type_name;
-pub use evaluation::{Evaluation, Failure, ITEM_BYTES, Output, shallow_bytes};
+pub use evaluation::{Evaluation, FREE_BYTES, Failure, ITEM_BYTES, Output, shallow_bytes};
 pub(crate) use helper::helper;
 pub use helper::{Argument, Helper, Statistic, TextFunction};
 pub use kernel::{Function, Kernel, MOST_OPERANDS, Word, int_to_word, word_to_int};

@@ -138,7 +138,8 @@ pub fn search_for_text(
         return Some(budget.scan(bytes).map(|()| is_found));
     }
     let whole = whole.as_str()?;
-    Some(budget.scan(whole.len() + part.len()).map(|()| holds_part(op, whole, part)))
+    let scanned = if matches!(op, Op::StartsWith | Op::EndsWith) { 0 } else { whole.len() };
+    Some(budget.scan(scanned + part.len()).map(|()| holds_part(op, whole, part)))
 }
 
 /// `starts_with`, `ends_with`, or else `contains`.
@@ -147,9 +148,27 @@ pub fn holds_part(op: Op, whole: &str, part: &str) -> bool {
     let piece = match op {
         Op::StartsWith => whole.get(..part.len()),
         Op::EndsWith => whole.get(whole.len().wrapping_sub(part.len())..),
-        _ => return whole.contains(part),
+        _ => return contains(whole, part),
     };
     piece.is_some_and(|piece| same_text(piece, part))
+}
+
+/// `str::contains` prepares a search that is linear for any text, which takes longer than a plain
+/// search of a short one.
+fn contains(whole: &str, part: &str) -> bool {
+    const SHORT: usize = 16;
+    let (Some(&first), Some(last_start @ ..SHORT)) =
+        (part.as_bytes().first(), whole.len().checked_sub(part.len()))
+    else {
+        return whole.len() >= part.len() && whole.contains(part);
+    };
+    let is_at = |start: usize| {
+        whole.get(start..start + part.len()).is_some_and(|piece| same_text(piece, part))
+    };
+    whole.as_bytes()[..=last_start]
+        .iter()
+        .enumerate()
+        .any(|(start, &byte)| byte == first && is_at(start))
 }
 
 /// Where the operand at `wanted` is in the other operand, or -1.

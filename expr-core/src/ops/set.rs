@@ -65,14 +65,20 @@ fn has(keys: &[u64], key: u64) -> bool {
     }
 }
 
-fn sorted(keys: impl Iterator<Item = u64>) -> Vec<u64> {
-    let keys: Vec<_> = keys.collect();
-    let order = sorted_positions(keys.len(), &|a, b| keys[a].cmp(&keys[b]));
-    order.into_iter().map(|position| keys[position]).collect()
+fn sorted(items: &[Value], key: &dyn Fn(&Value) -> Option<u64>) -> Vec<u64> {
+    let mut keys: Vec<_> = items.iter().filter_map(key).collect();
+    crate::sort::sort(&mut keys);
+    keys
 }
 
 impl Set {
-    pub fn new(items: &[Value], rules: Rules) -> Self {
+    /// A search costs nothing, so there is no set with a very long string.
+    pub fn new(items: &[Value], rules: Rules) -> Option<Self> {
+        if items.iter().any(|item| item.as_str().is_some_and(|text| text.len() > super::FREE_BYTES))
+        {
+            return None;
+        }
+
         let types = items.iter().fold(Types::NONE, |all, item| all | Types::of(item.type_of()));
         let numeric = types.without(Types::ANY.without(Types::NUMBER | Types::BOOL));
         let mut answers = Types::EMPTY | types.without(Types::ANY.without(Types::STRING));
@@ -96,17 +102,15 @@ impl Set {
             Value::Int(n) if is_large(n) => Some(n as u64),
             _ => None,
         };
-        Self {
+        Some(Self {
             text_keys: order.iter().map(|&position| texts[position].0).collect(),
             texts: order.iter().map(|&position| Arc::clone(texts[position].1)).collect(),
-            numbers: sorted(items.iter().filter_map(number)),
-            large_ints: sorted(items.iter().filter_map(large_int)),
-            floats: sorted(
-                items.iter().filter(|item| item.type_of() == Type::Float).filter_map(number),
-            ),
+            numbers: sorted(items, &number),
+            large_ints: sorted(items, &large_int),
+            floats: sorted(items, &|item| number(item).filter(|_| item.type_of() == Type::Float)),
             has_null: types.has(Type::Empty),
             answers,
-        }
+        })
     }
 
     /// Whether the item is in the list, or `None` if only a search item by item can tell.

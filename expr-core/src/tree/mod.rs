@@ -242,6 +242,12 @@ impl Tree {
         &self.text[..self.source_length]
     }
 
+    /// The source and the added spellings, which the spans of names refer to.
+    #[inline]
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
     #[inline]
     pub fn spelling(&self, span: Span) -> &str {
         &self.text[span.range()]

@@ -58,6 +58,13 @@ pub trait Fields {
     #[doc(hidden)]
     fn lend(&self) -> View<'_>;
 
+    /// See [`Items::read`].
+    #[doc(hidden)]
+    #[inline]
+    fn lend_to<'a>(&'a self, place: &mut View<'a>) {
+        *place = self.lend();
+    }
+
     /// A list of these as a value, if they are values.
     #[doc(hidden)]
     fn share(items: &Arc<[Self]>) -> Option<&Arc<[Value]>>
@@ -244,6 +251,11 @@ impl Fields for Value {
         self.view()
     }
 
+    #[inline]
+    fn lend_to<'a>(&'a self, place: &mut View<'a>) {
+        self.view_to(place);
+    }
+
     fn share(items: &Arc<[Self]>) -> Option<&Arc<[Value]>> {
         Some(items)
     }
@@ -262,6 +274,10 @@ macro_rules! lists {
             #[inline]
             fn item(&self, index: usize) -> Option<View<'_>> {
                 self.get(index).map(T::lend)
+            }
+
+            fn read<'a>(&'a self, index: usize, place: &mut View<'a>) -> bool {
+                self.get(index).map(|item| item.lend_to(place)).is_some()
             }
 
             $($($more)*)?

@@ -1,5 +1,26 @@
 //! Names as two words, which compare without a branch and without following a pointer.
 
+use crate::span::Span;
+
+/// A name within a longer text, ready to be looked up.
+#[derive(Clone, Copy, Debug)]
+pub struct Spelling {
+    pub span: Span,
+    pub print: Fingerprint,
+}
+
+impl Spelling {
+    pub fn new(text: &str, span: Span) -> Self {
+        Self { span, print: Fingerprint::of(&text[span.range()]) }
+    }
+
+    /// A scope that can go by the fingerprint never needs this.
+    #[inline]
+    pub fn within<'t>(&self, text: &'t str) -> &'t str {
+        &text[self.span.range()]
+    }
+}
+
 /// All of a short name and its length, or the two ends of a longer one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Fingerprint([u64; 2]);

@@ -1,9 +1,6 @@
 //! `serde_json`'s values, read in place or converted.
 
 use alloc::string::String;
-use core::borrow::Borrow;
-use core::cmp::Ordering;
-use core::hash::{Hash, Hasher};
 
 use serde_json::{Map, Number, Value as Json};
 
@@ -11,15 +8,34 @@ use super::fields::fields;
 use super::{Entries, Fields, Record, Schema, Value, View, same_text};
 use crate::Type;
 
+impl Fields for Json {
+    type Of<'a> = Self;
+
+    fn schema() -> Schema {
+        Schema::Of(Type::Any)
+    }
+
+    #[inline]
+    fn lend(&self) -> View<'_> {
+        let mut view = View::Null;
+        self.lend_to(&mut view);
+        view
+    }
+
+    #[inline]
+    fn lend_to<'a>(&'a self, place: &mut View<'a>) {
+        match self {
+            Self::Null => *place = View::Null,
+            Self::Bool(flag) => *place = View::Bool(*flag),
+            Self::Number(number) => number.lend().copy_to(place),
+            Self::String(text) => *place = View::Text(text),
+            Self::Array(items) => *place = View::List(items),
+            Self::Object(entries) => *place = View::Record(entries),
+        }
+    }
+}
+
 fields! {
-    [] Json => Schema::Of(Type::Any), |json| match json {
-        Json::Null => View::Null,
-        Json::Bool(flag) => View::Bool(*flag),
-        Json::Number(number) => number.lend(),
-        Json::String(text) => View::Text(text),
-        Json::Array(items) => View::List(items),
-        Json::Object(entries) => View::Record(entries),
-    };
     [] Number => Schema::Of(Type::Number), |number| match number.as_i64() {
         Some(n) => View::Int(n),
         None => View::Float(number.as_f64().unwrap_or_else(|| too_large(number))),
@@ -33,58 +49,28 @@ fn too_large(number: &Number) -> f64 {
     alloc::string::ToString::to_string(number).parse().unwrap_or(f64::NAN)
 }
 
-/// A key in the order of `str`, but compared without the call to `memcmp` where the first bytes
-/// differ, as they do for most of the keys that a search passes.
-trait Key {
-    fn text(&self) -> &str;
-}
-
-impl<T: AsRef<str>> Key for T {
-    #[inline]
-    fn text(&self) -> &str {
-        self.as_ref()
+/// The map's own search calls `memcmp` for each key that it passes, while most differ in length.
+#[inline]
+fn find<'a>(entries: &'a Map<String, Json>, key: &str) -> Option<&'a Json> {
+    const FEW: usize = 16;
+    if entries.len() > FEW {
+        return entries.get(key);
     }
-}
-
-impl<'a> Borrow<dyn Key + 'a> for String {
-    #[inline]
-    fn borrow(&self) -> &(dyn Key + 'a) {
-        self
-    }
-}
-
-impl Ord for dyn Key + '_ {
-    #[inline]
-    fn cmp(&self, other: &Self) -> Ordering {
-        let (a, b) = (self.text(), other.text());
-        match (a.as_bytes().first(), b.as_bytes().first()) {
-            (Some(first), Some(second)) if first != second => first.cmp(second),
-            _ if same_text(a, b) => Ordering::Equal,
-            _ => a.bytes().cmp(b.bytes()),
+    // The keys are usually sorted, so this starts at the nearer end.
+    if key.as_bytes().first() < Some(&b'm') {
+        for (known, value) in entries {
+            if same_text(known, key) {
+                return Some(value);
+            }
+        }
+    } else {
+        for (known, value) in entries.iter().rev() {
+            if same_text(known, key) {
+                return Some(value);
+            }
         }
     }
-}
-
-impl PartialOrd for dyn Key + '_ {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
-    }
-}
-
-impl PartialEq for dyn Key + '_ {
-    #[inline]
-    fn eq(&self, other: &Self) -> bool {
-        same_text(self.text(), other.text())
-    }
-}
-
-impl Eq for dyn Key + '_ {}
-
-impl Hash for dyn Key + '_ {
-    #[inline]
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.text().hash(state);
-    }
+    None
 }
 
 impl Entries for Map<String, Json> {
@@ -94,7 +80,12 @@ impl Entries for Map<String, Json> {
 
     #[inline]
     fn entry(&self, key: &str) -> Option<View<'_>> {
-        self.get(&key as &dyn Key).map(Json::lend)
+        find(self, key).map(Json::lend)
+    }
+
+    #[inline]
+    fn read<'a>(&'a self, key: &str, place: &mut View<'a>) -> bool {
+        find(self, key).map(|json| json.lend_to(place)).is_some()
     }
 
     fn visit<'a>(&'a self, visitor: &mut dyn FnMut(&'a str, View<'a>) -> bool) -> bool {

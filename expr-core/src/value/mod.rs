@@ -13,7 +13,7 @@ mod view;
 use alloc::sync::Arc;
 
 pub use fields::{Fields, Schema, Struct};
-pub use fingerprint::Fingerprint;
+pub use fingerprint::{Fingerprint, Spelling};
 pub use record::Record;
 pub use scope::*;
 pub use text::{write_quoted, write_value};

@@ -5,7 +5,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::borrow::Borrow;
 
-use super::{Entries, Fingerprint, Record, View};
+use super::{Entries, Record, Spelling, View};
 use crate::{HostError, Value};
 
 /// A source of variables.
@@ -59,11 +59,11 @@ pub trait Scope {
     #[inline]
     fn read_variable<'a>(
         &'a self,
-        name: &str,
-        _: &Fingerprint,
+        text: &str,
+        name: &Spelling,
         place: &mut View<'a>,
     ) -> Option<Value> {
-        match self.look_up(name) {
+        match self.look_up(name.within(text)) {
             Answer::Lent(None) => {}
             Answer::Lent(Some(view)) => view.copy_to(place),
             Answer::Given(Some(Value::Float(x))) => *place = View::Float(x),
@@ -185,8 +185,8 @@ macro_rules! forward {
             }
 
             #[inline]
-            fn read_variable<'a>(&'a self, name: &str, print: &Fingerprint, place: &mut View<'a>) -> Option<Value> {
-                S::read_variable(self, name, print, place)
+            fn read_variable<'a>(&'a self, text: &str, name: &Spelling, place: &mut View<'a>) -> Option<Value> {
+                S::read_variable(self, text, name, place)
             }
         }
     )*};
@@ -215,6 +215,13 @@ macro_rules! records {
             fn look_up(&self, name: &str) -> Answer<'_> {
                 let $scope = self;
                 Answer::Lent($entries.and_then(|record| record.entry(name)))
+            }
+
+            #[inline]
+            fn read_variable<'a>(&'a self, text: &str, name: &Spelling, place: &mut View<'a>) -> Option<Value> {
+                let $scope = self;
+                $entries?.read(name.within(text), place);
+                None
             }
         }
     )*};

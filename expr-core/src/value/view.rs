@@ -33,6 +33,7 @@ pub enum View<'a> {
 
 /// What a scope has been asked for a name, in vain.
 #[derive(Clone, Copy, Debug)]
+#[repr(u64)]
 pub enum Asked {
     Nothing,
     Variables,
@@ -419,7 +420,28 @@ impl Value {
     }
 }
 
+impl Value {
+    /// As [`view`](Self::view) and then [`View::copy_to`], with one choice among the variants.
+    #[doc(hidden)]
+    #[inline]
+    pub fn view_to<'a>(&'a self, place: &mut View<'a>) {
+        match self {
+            Self::Empty => *place = View::Null,
+            Self::Bool(flag) => *place = View::Bool(*flag),
+            Self::Int(n) => *place = View::Int(*n),
+            Self::Float(x) => *place = View::Float(*x),
+            Self::String(text) => *place = View::SharedText(text),
+            Self::List(items) => *place = View::List(items),
+            Self::Record(record) => *place = View::Record(record),
+        }
+    }
+}
+
 impl Entries for Record {
+    fn read<'a>(&'a self, key: &str, place: &mut View<'a>) -> bool {
+        self.get(key).map(|value| value.view_to(place)).is_some()
+    }
+
     fn length(&self) -> usize {
         self.len()
     }

@@ -9,7 +9,7 @@ use core::fmt;
 use expr_core::host::Host;
 use expr_core::maps::NameMap;
 use expr_core::tree::Grammar;
-use expr_core::value::{Answer, Fingerprint, View};
+use expr_core::value::{Answer, Spelling, View};
 use expr_core::{Dialect, HostError, Scope, Value};
 
 use self::variables::Variables;
@@ -102,15 +102,11 @@ impl Scope for Context {
     #[inline]
     fn read_variable<'a>(
         &'a self,
-        name: &str,
-        print: &Fingerprint,
+        text: &str,
+        name: &Spelling,
         place: &mut View<'a>,
     ) -> Option<Value> {
-        let Some(value) = self.variables.find(name, print) else {
-            return self.variables.record_under(name);
-        };
-        value.view().copy_to(place);
-        None
+        self.variables.read(text, name, place)
     }
 
     fn names(&self) -> Vec<&str> {

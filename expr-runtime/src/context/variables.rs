@@ -9,11 +9,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Bound;
 
-use expr_core::value::Fingerprint;
+use expr_core::value::{Fingerprint, Spelling, View};
 use expr_core::{Limits, Record, Value};
-
-/// So many variables are searched one by one, and need no slots.
-const FEW: usize = 4;
 
 /// How many slots a search tries.
 const PROBES: usize = 8;
@@ -26,8 +23,9 @@ pub(super) struct Variables {
     /// Positions in `all`. A removal leaves some stale, so each is checked against its name.
     slots: Vec<u32>,
     used_slots: usize,
-    /// The positions of the dotted names, and of those that found no slot.
-    ordered: BTreeMap<String, usize>,
+    /// The positions of the dotted names, and of those that found no slot. A removed name stays
+    /// until the slots are next rebuilt, which spares every program the code of `BTreeMap::remove`.
+    ordered: BTreeMap<String, Option<usize>>,
 }
 
 #[derive(Clone)]
@@ -47,30 +45,56 @@ impl Variable {
 impl Variables {
     #[inline]
     pub fn get(&self, name: &str) -> Option<&Value> {
-        self.find(name, &Fingerprint::of(name))
+        Some(&self.all[self.position(name)?].value)
     }
 
+    /// As `Scope::read_variable`. The first slot nearly always settles it.
     #[inline]
-    pub fn find(&self, name: &str, print: &Fingerprint) -> Option<&Value> {
-        Some(&self.all.get(self.position(name, print)?)?.value)
+    pub fn read<'a>(&'a self, text: &str, name: &Spelling, place: &mut View<'a>) -> Option<Value> {
+        if let Some(&position) =
+            self.slots.get(name.print.hash() & self.slots.len().wrapping_sub(1))
+        {
+            match self.all.get(position as usize) {
+                Some(variable) if variable.print == name.print && name.print.is_unique() => {
+                    variable.value.view_to(place);
+                    return None;
+                }
+                None if position == FREE && self.ordered.is_empty() => return None,
+                _ => {}
+            }
+        }
+        self.search_and_read(text, name, place)
+    }
+
+    #[inline(never)]
+    fn search_and_read<'a>(
+        &'a self,
+        text: &str,
+        name: &Spelling,
+        place: &mut View<'a>,
+    ) -> Option<Value> {
+        let Some(position) = self.search(name.within(text), &name.print) else {
+            return self.record_under(name.within(text));
+        };
+        self.all[position].value.view_to(place);
+        None
     }
 
     #[inline]
     pub fn set(&mut self, name: &str, value: Value) {
-        match self.position(name, &Fingerprint::of(name)) {
+        match self.position(name) {
             Some(position) => self.all[position].value = value,
             None => self.add(name, value),
         }
     }
 
     pub fn remove(&mut self, name: &str) -> Option<Value> {
-        let position = self.position(name, &Fingerprint::of(name))?;
+        let position = self.position(name)?;
         let removed = self.all.swap_remove(position);
-        self.ordered.remove(name);
-        if let Some(moved) = self.all.get(position) {
-            if let Some(entry) = self.ordered.get_mut(&*moved.name) {
-                *entry = position;
-            }
+        if let Some(entry) = self.ordered.get_mut(name) {
+            *entry = None;
+        }
+        if position < self.all.len() {
             self.index(position);
         }
         Some(removed.value)
@@ -91,19 +115,24 @@ impl Variables {
         let later = self.ordered.range::<str, _>((Bound::Excluded(name), Bound::Unbounded));
         for (whole, &position) in later {
             let Some(rest) = whole.strip_prefix(name).filter(|&rest| rest < "/") else { break };
-            members.extend(rest.strip_prefix('.').map(|rest| (rest, &self.all[position].value)));
+            if let (Some(rest), Some(position)) = (rest.strip_prefix('.'), position) {
+                members.push((rest, &self.all[position].value));
+            }
         }
         (!members.is_empty()).then(|| nest(&mut members, Limits::new().nesting))
     }
 
     #[inline]
-    fn position(&self, name: &str, print: &Fingerprint) -> Option<usize> {
-        if self.slots.is_empty() {
-            return self.all.iter().position(|variable| variable.is(name, print));
-        }
+    fn position(&self, name: &str) -> Option<usize> {
+        self.search(name, &Fingerprint::of(name))
+    }
+
+    #[inline]
+    fn search(&self, name: &str, print: &Fingerprint) -> Option<usize> {
         let first = print.hash();
         for probe in 0..PROBES {
-            let position = self.slots[first.wrapping_add(probe) & (self.slots.len() - 1)];
+            let position =
+                *self.slots.get(first.wrapping_add(probe) & self.slots.len().wrapping_sub(1))?;
             match self.all.get(position as usize) {
                 Some(variable) if variable.is(name, print) => return Some(position as usize),
                 None if position == FREE => return None,
@@ -115,27 +144,21 @@ impl Variables {
 
     #[cold]
     fn position_without_slot(&self, name: &str) -> Option<usize> {
-        self.ordered.get(name).copied()
+        *self.ordered.get(name)?
     }
 
     fn add(&mut self, name: &str, value: Value) {
-        if name.contains('.') {
-            self.ordered.insert(name.into(), self.all.len());
-        }
         self.all.push(Variable { print: Fingerprint::of(name), value, name: name.into() });
         self.index(self.all.len() - 1);
     }
 
     /// Makes the variable at `position` one that a search finds.
     fn index(&mut self, position: usize) {
-        if self.slots.is_empty() && self.all.len() <= FEW {
-            return;
-        }
-        if 2 * self.used_slots < self.slots.len() {
+        if 4 * self.used_slots < self.slots.len() {
             return self.take_slot(position);
         }
-        self.slots = alloc::vec![FREE; (4 * self.all.len()).next_power_of_two()];
-        self.used_slots = 0;
+        self.slots = alloc::vec![FREE; (8 * self.all.len()).max(32).next_power_of_two()];
+        (self.used_slots, self.ordered) = (0, BTreeMap::new());
         (0..self.all.len()).for_each(|position| self.take_slot(position));
     }
 
@@ -143,13 +166,14 @@ impl Variables {
         let Variable { name, print, .. } = &self.all[position];
         let (first, mask) = (print.hash(), self.slots.len() - 1);
         let mut tried = (0..PROBES).map(|probe| first.wrapping_add(probe) & mask);
-        match tried.find(|&slot| self.slots[slot] == FREE) {
-            Some(slot) => {
-                self.slots[slot] = position as u32;
-                self.used_slots += 1;
-            }
-            None => drop(self.ordered.insert((**name).into(), position)),
+        let free = tried.find(|&slot| self.slots[slot] == FREE);
+        if let Some(slot) = free {
+            self.slots[slot] = position as u32;
         }
+        if free.is_none() || name.contains('.') || self.ordered.contains_key(&**name) {
+            self.ordered.insert((**name).into(), Some(position));
+        }
+        self.used_slots += 1;
     }
 }
 

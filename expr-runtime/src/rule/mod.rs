@@ -46,7 +46,7 @@ struct Checked {
     /// The tree with built-ins for its late calls, if it has any. A struct has no functions.
     settled: Option<Tree>,
     program: Program,
-    closures: Option<Closures>,
+    closures: Closures,
 }
 
 impl Expression {
@@ -78,7 +78,7 @@ impl Checked {
         self.settled.as_ref().unwrap_or(self.expression.tree())
     }
 
-    #[inline(never)]
+    #[cold]
     fn interpret<R: RuleResult>(&self, data: View<'_>) -> Result<R> {
         let tree = self.tree();
         let value = match data {
@@ -101,8 +101,8 @@ impl<T: Fields + ?Sized, R: RuleResult> Rule<T, R> {
     where
         T: 'a,
     {
-        if let (Some(closures), View::Record(record)) = (&self.0.closures, data.lend())
-            && let Some(result) = closures.run(record)
+        if let View::Record(record) = data.lend()
+            && let Some(result) = self.0.closures.run(record)
         {
             return Ok(result);
         }

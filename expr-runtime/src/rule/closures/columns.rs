@@ -5,6 +5,7 @@
 //! where the lambda would not: the walk then starts again item by item.
 
 use alloc::boxed::Box;
+use core::hint::select_unpredictable;
 
 use expr_core::interpret::Relation;
 use expr_core::math;
@@ -14,11 +15,12 @@ use expr_core::value::Items;
 use super::frame::Frame;
 use super::numbers::{Number, Scalar};
 
-/// The most items in a block.
-const ROWS: usize = 32;
+/// The most items in a block. What cannot fail is computed for this many whatever the block's
+/// length, so that it takes no branch.
+const ROWS: usize = 8;
 
 /// Fewer items are quicker one by one.
-pub const FEWEST: usize = 3;
+pub const FEWEST: usize = 2;
 
 pub struct Block<'s, 'a> {
     items: &'a dyn Items,
@@ -29,10 +31,10 @@ pub struct Block<'s, 'a> {
 }
 
 /// One bit for each item of a block, the first lowest. Those past its end mean nothing.
-pub type Bits = u32;
+pub type Bits = u8;
 
-/// Fills a slice as long as the block.
-pub type Column<T> = Box<dyn Fn(&Block<'_, '_>, &mut [T]) -> Option<()> + Send + Sync>;
+/// Its values past the end of the block mean nothing.
+pub type Column<T> = Box<dyn Fn(&Block<'_, '_>, &mut [T; ROWS]) -> Option<()> + Send + Sync>;
 pub type Mask = Box<dyn Fn(&Block<'_, '_>) -> Option<Bits> + Send + Sync>;
 
 pub fn blocks<'s, 'a>(
@@ -52,12 +54,11 @@ impl Block<'_, '_> {
     pub fn with<T: Scalar, R>(
         &self,
         column: &Column<T>,
-        work: impl FnOnce(&[T]) -> Option<R>,
+        work: impl FnOnce(&[T; ROWS]) -> Option<R>,
     ) -> Option<R> {
         let mut values = [T::default(); ROWS];
-        let values = values.get_mut(..self.length)?;
-        column(self, values)?;
-        work(values)
+        column(self, &mut values)?;
+        work(&values)
     }
 
     /// The bits of the items for which the mask holds.
@@ -73,11 +74,15 @@ fn bits(flags: impl DoubleEndedIterator<Item = bool>) -> Bits {
 }
 
 pub fn ints(position: usize) -> Column<i64> {
-    Box::new(move |block, values| block.items.read_ints(block.first, position, values))
+    Box::new(move |block, values| {
+        block.items.read_ints(block.first, position, values.get_mut(..block.length)?)
+    })
 }
 
 pub fn floats(position: usize) -> Column<f64> {
-    Box::new(move |block, values| block.items.read_floats(block.first, position, values))
+    Box::new(move |block, values| {
+        block.items.read_floats(block.first, position, values.get_mut(..block.length)?)
+    })
 }
 
 /// A number that is the same for every item.
@@ -105,7 +110,12 @@ fn zip<T: Scalar>(
     Box::new(move |block, values| {
         a(block, values)?;
         block.with(&b, |others| {
-            values.iter_mut().zip(others).try_for_each(|(x, &y)| function(*x, y).map(|z| *x = z))
+            let length = if T::CAN_FAULT { block.length } else { ROWS };
+            values
+                .iter_mut()
+                .zip(others)
+                .take(length)
+                .try_for_each(|(x, &y)| function(*x, y).map(|z| *x = z))
         })
     })
 }
@@ -132,12 +142,11 @@ pub fn on_ints(op: Op, a: Column<i64>, b: Column<i64>) -> Option<Column<i64>> {
 
 pub fn choose<T: Scalar>(condition: Mask, then: Column<T>, otherwise: Column<T>) -> Column<T> {
     Box::new(move |block, values| {
-        let mut chosen = block.select(&condition)?;
+        let chosen = condition(block)?;
         otherwise(block, values)?;
         block.with(&then, |others| {
-            while let Some(value) = values.get_mut(chosen.trailing_zeros() as usize) {
-                *value = others[chosen.trailing_zeros() as usize];
-                chosen &= chosen - 1;
+            for (row, (value, &other)) in values.iter_mut().zip(others).enumerate() {
+                *value = select_unpredictable(chosen >> row & 1 == 1, other, *value);
             }
             Some(())
         })

@@ -8,13 +8,14 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use expr_core::interpret::Relation;
-use expr_core::ops::{Op, Set};
-use expr_core::value::{Entries, same_text};
+use expr_core::ops::{Op, Set, holds_part};
+use expr_core::value::{Entries, View, same_text};
 
 use super::frame::{Closure, Frame};
 use super::numbers::{Number, Scalar};
 use super::paths::Field;
 
+#[repr(u8)]
 pub enum Test {
     /// Whether an int is at most `span` above `low`.
     Int {
@@ -33,7 +34,56 @@ pub enum Test {
     Text(Field, Box<str>),
     /// Whether a string, which is not null, is one of these.
     TextIn(Field, Box<Set>),
+    /// `starts_with` or `ends_with`, of a string that is not null.
+    Affix(Field, Op, Box<str>),
+    IntIn(Field, Box<Set>),
     Other(Closure<bool>),
+}
+
+impl Test {
+    fn field(&self) -> Option<Field> {
+        match *self {
+            Self::Int { field, .. }
+            | Self::Float { field, .. }
+            | Self::Bool(field)
+            | Self::Text(field, _)
+            | Self::TextIn(field, _)
+            | Self::Affix(field, ..)
+            | Self::IntIn(field, _) => Some(field),
+            Self::Other(_) => None,
+        }
+    }
+
+    #[inline(always)]
+    #[allow(clippy::inline_always, reason = "it is the body of two loops")]
+    fn holds(
+        &self,
+        record: &dyn Entries,
+        call: impl FnOnce(&Closure<bool>) -> Option<bool>,
+    ) -> Option<bool> {
+        Some(match *self {
+            Self::Int { field, low, span } => is_within(field.int(record)?, low, span),
+            Self::Float { field, low, high } => is_between(field.float(record)?, low, high),
+            Self::Bool(field) => field.bool(record)?,
+            Self::Text(field, ref wanted) => {
+                field.text(record).is_some_and(|text| same_text(text, wanted))
+            }
+            Self::TextIn(field, ref set) => set.has_text(field.text(record)?),
+            Self::Affix(field, op, ref part) => holds_part(op, field.text(record)?, part),
+            Self::IntIn(field, ref set) => set.has_int(field.int(record)?),
+            Self::Other(ref test) => call(test)?,
+        })
+    }
+}
+
+#[inline]
+pub fn is_within(n: i64, low: i64, span: u64) -> bool {
+    n.wrapping_sub(low) as u64 <= span
+}
+
+#[inline]
+pub fn is_between(x: f64, low: f64, high: f64) -> bool {
+    (low <= x) & (x <= high)
 }
 
 pub enum Condition {
@@ -42,7 +92,8 @@ pub enum Condition {
     Not(Box<Condition>),
     All(Vec<Condition>),
     Any(Vec<Condition>),
-    If(Box<[Condition; 3]>),
+    /// Conditions, and a branch for each and one more.
+    If(Vec<Condition>, Vec<Condition>),
 }
 
 /// A condition that is ready to run.
@@ -54,50 +105,87 @@ pub struct Table {
 
 struct Row {
     test: Test,
+    /// That of its field, if it has one among the record's own.
+    position: usize,
     yes: Next,
     no: Next,
 }
 
-/// The index of a row, or one of the two outcomes.
+/// The index of a row, or else an outcome, counted down from the largest number.
 type Next = u32;
 
 const HOLDS: Next = Next::MAX;
-const FAILS: Next = Next::MAX - 1;
 
 impl Table {
-    /// `record` is that of the frame. Where this is inlined into code that knows the record's type,
-    /// reading a field is inlined too.
-    #[inline(always)]
-    #[allow(clippy::inline_always, reason = "see above")]
-    pub fn run_on(&self, record: &dyn Entries, frame: &Frame<'_, '_>) -> bool {
-        let mut next = self.first;
-        while let Some(row) = self.rows.get(next as usize) {
-            let holds = match row.test {
-                Test::Int { field, low, span } => {
-                    field.int(record).map(|n| n.wrapping_sub(low) as u64 <= span)
-                }
-                Test::Float { field, low, high } => {
-                    field.float(record).map(|x| (low <= x) & (x <= high))
-                }
-                Test::Bool(field) => field.bool(record),
-                Test::Text(field, ref wanted) => {
-                    Some(field.text(record).is_some_and(|text| same_text(text, wanted)))
-                }
-                Test::TextIn(field, ref set) => field.text(record).map(|text| set.has_text(text)),
-                Test::Other(ref test) => Some(test(frame)),
-            };
-            next = match holds {
-                Some(true) => row.yes,
-                Some(false) => row.no,
-                None => return frame.or_give_up(None),
-            };
+    /// A table whose outcome is the position of the first condition that holds, or their number.
+    pub fn first_of(conditions: Vec<Condition>) -> Self {
+        let (mut rows, mut first) = (Vec::new(), Next::MAX - conditions.len() as Next);
+        for (position, condition) in conditions.into_iter().enumerate().rev() {
+            first = condition.lay_out(&mut rows, Next::MAX - position as Next, first);
         }
-        next == HOLDS
+        Self { rows: rows.into(), first }
     }
 
     #[inline(never)]
+    pub fn outcome(&self, frame: &Frame<'_, '_>) -> usize {
+        let mut next = self.first;
+        while let Some(row) = self.rows.get(next as usize) {
+            next = if frame.or_give_up(row.test.holds(frame.record, |test| Some(test(frame)))) {
+                row.yes
+            } else {
+                row.no
+            };
+        }
+        (Next::MAX - next) as usize
+    }
+
+    #[inline]
     pub fn run(&self, frame: &Frame<'_, '_>) -> bool {
-        self.run_on(frame.record, frame)
+        self.outcome(frame) == 0
+    }
+
+    /// As [`run`](Self::run), for a whole rule, whose caller knows the type of `record`.
+    /// There, the choice of a field also settles its type, and so one jump leads to the test.
+    #[inline(always)]
+    #[allow(clippy::inline_always, reason = "see above")]
+    pub fn run_on(&self, record: &dyn Entries, mut fuel: i64) -> Option<bool> {
+        let mut next = self.first;
+        while let Some(row) = self.rows.get(next as usize) {
+            let holds = match record.entry_at(row.position) {
+                Some(View::Int(n)) => {
+                    if let Test::Int { low, span, .. } = row.test {
+                        Some(is_within(n, low, span))
+                    } else {
+                        None
+                    }
+                }
+                Some(View::Float(x)) => {
+                    if let Test::Float { low, high, .. } = row.test {
+                        Some(is_between(x, low, high))
+                    } else {
+                        None
+                    }
+                }
+                Some(View::Bool(flag)) => Some(flag),
+                Some(View::Text(text)) => match row.test {
+                    Test::Text(_, ref wanted) => Some(same_text(text, wanted)),
+                    Test::TextIn(_, ref set) => Some(set.has_text(text)),
+                    Test::Affix(_, op, ref part) => Some(holds_part(op, text, part)),
+                    _ => None,
+                },
+                _ => None,
+            };
+            let holds = match holds {
+                Some(holds) => holds,
+                None => row.test.holds(record, |test| {
+                    let holds;
+                    (holds, fuel) = Frame::start(record, fuel, test);
+                    (fuel >= 0).then_some(holds)
+                })?,
+            };
+            next = if holds { row.yes } else { row.no };
+        }
+        Some(next == HOLDS)
     }
 }
 
@@ -111,16 +199,20 @@ impl Condition {
     }
 
     pub fn finish(self) -> Table {
-        let mut rows = Vec::new();
-        let first = self.lay_out(&mut rows, HOLDS, FAILS);
-        Table { rows: rows.into(), first }
+        Table::first_of(alloc::vec![self])
     }
 
     /// Adds its rows, and gives the first to run.
     fn lay_out(self, rows: &mut Vec<Row>, yes: Next, no: Next) -> Next {
         match self {
             Self::Test(test) => {
-                rows.push(Row { test, yes, no });
+                let own = test.field().filter(|field| field.owner.is_none());
+                rows.push(Row {
+                    position: own.map_or(usize::MAX, |field| field.position as usize),
+                    test,
+                    yes,
+                    no,
+                });
                 rows.len() as Next - 1
             }
             Self::Constant(holds) => {
@@ -137,11 +229,14 @@ impl Condition {
             Self::Any(parts) => {
                 parts.into_iter().rfold(no, |rest, part| part.lay_out(rows, yes, rest))
             }
-            Self::If(parts) => {
-                let [condition, then, otherwise] = *parts;
-                let (then, otherwise) =
-                    (then.lay_out(rows, yes, no), otherwise.lay_out(rows, yes, no));
-                condition.lay_out(rows, then, otherwise)
+            Self::If(conditions, mut branches) => {
+                let mut first =
+                    branches.pop().map_or(no, |otherwise| otherwise.lay_out(rows, yes, no));
+                for (condition, branch) in conditions.into_iter().zip(branches).rev() {
+                    let then = branch.lay_out(rows, yes, no);
+                    first = condition.lay_out(rows, then, first);
+                }
+                first
             }
         }
     }

@@ -19,9 +19,15 @@ pub struct Frame<'s, 'a> {
 }
 
 impl<'s, 'a> Frame<'s, 'a> {
+    /// Runs `work` on the data, and also gives the fuel that is left, which is negative if it gave up.
     #[inline]
-    pub fn root(record: &'a dyn Entries, fuel: &'s Cell<i64>) -> Self {
-        Self { record, local: None, outer: None, fuel }
+    pub fn start<T>(
+        record: &'a dyn Entries,
+        fuel: i64,
+        work: impl FnOnce(&Frame<'_, 'a>) -> T,
+    ) -> (T, i64) {
+        let fuel = Cell::new(fuel);
+        (work(&Frame { record, local: None, outer: None, fuel: &fuel }), fuel.get())
     }
 
     #[inline]

@@ -19,8 +19,6 @@ mod texts;
 mod values;
 mod walks;
 
-use core::cell::Cell;
-
 use expr_core::Value;
 use expr_core::check::{Inputs, Typed};
 use expr_core::tree::Tree;
@@ -39,37 +37,47 @@ pub(super) struct Closures {
     fuel: i64,
 }
 
+#[repr(u8)]
 enum Root {
     Bool(Table),
     Float(Number<f64>),
     Int(Number<i64>),
     Any(Any, values::Context),
+    /// The rule is left to the interpreter.
+    None,
 }
 
 impl Closures {
-    pub fn new(tree: &Tree, inputs: &Inputs<'_>, typed: &Typed, schema: Schema) -> Option<Self> {
-        compile::compile(tree, inputs, typed, schema)
+    pub fn new(tree: &Tree, inputs: &Inputs<'_>, typed: &Typed, schema: Schema) -> Self {
+        compile::compile(tree, inputs, typed, schema).unwrap_or(Self { root: Root::None, fuel: 0 })
     }
 
     #[inline(always)]
     #[allow(clippy::inline_always, reason = "the caller knows the record's type")]
     pub fn run<R: Convert>(&self, record: &dyn Entries) -> Option<R> {
-        let fuel = Cell::new(self.fuel);
-        let frame = Frame::root(record, &fuel);
         let can_be = |types| R::TYPES.meets(types);
-        let result = match &self.root {
+        let value = match &self.root {
             Root::Bool(table) if can_be(Types::BOOL) => {
-                R::from_value(Value::Bool(table.run_on(record, &frame)))
+                Value::Bool(table.run_on(record, self.fuel)?)
             }
             Root::Float(number) if can_be(Types::NUMBER) => {
-                R::from_value(Value::Float(number.get(&frame)))
+                Value::Float(self.with(record, |frame| number.get(frame))?)
             }
             Root::Int(number) if can_be(Types::NUMBER) => {
-                R::from_value(Value::Int(number.get(&frame)))
+                Value::Int(self.with(record, |frame| number.get(frame))?)
             }
-            Root::Any(any, context) => R::from_value(any.to_value(&frame, context)?),
+            Root::Any(any, context) => {
+                return R::from_value(self.with(record, |frame| any.to_value(frame, context))??)
+                    .ok();
+            }
             _ => return None,
         };
-        result.ok().filter(|_| fuel.get() >= 0)
+        R::from_value(value).ok()
+    }
+
+    #[inline]
+    fn with<T>(&self, record: &dyn Entries, work: impl FnOnce(&Frame<'_, '_>) -> T) -> Option<T> {
+        let (result, fuel) = Frame::start(record, self.fuel, work);
+        (fuel >= 0).then_some(result)
     }
 }

@@ -10,6 +10,7 @@ use super::frame::{Closure, Frame};
 use super::paths::Field;
 
 /// The closure that uses a constant or a field reads it itself, which saves a call.
+#[repr(u8)]
 pub enum Number<T> {
     Field(Field),
     Constant(T),
@@ -19,6 +20,7 @@ pub enum Number<T> {
 pub trait Scalar: Copy + Default + PartialOrd + Send + Sync + 'static {
     /// What a sum starts from, so that it gives a single term as it is.
     const NEUTRAL: Self;
+    const CAN_FAULT: bool;
 
     fn plus(self, other: Self) -> Option<Self>;
 
@@ -29,6 +31,7 @@ pub trait Scalar: Copy + Default + PartialOrd + Send + Sync + 'static {
 
 impl Scalar for f64 {
     const NEUTRAL: Self = -0.0;
+    const CAN_FAULT: bool = false;
 
     #[inline]
     fn plus(self, other: Self) -> Option<Self> {
@@ -49,6 +52,7 @@ impl Scalar for f64 {
 
 impl Scalar for i64 {
     const NEUTRAL: Self = 0;
+    const CAN_FAULT: bool = true;
 
     #[inline]
     fn plus(self, other: Self) -> Option<Self> {
@@ -117,6 +121,11 @@ impl Number<i64> {
 pub fn is_arithmetic(function: Function) -> bool {
     use Function::{CheckedInt1, CheckedInt2, Float1, Float2, Int1, Int2};
     matches!(function, Float1(_) | Float2(_) | Int1(_) | Int2(_) | CheckedInt1(_) | CheckedInt2(_))
+}
+
+/// `x * factor + term`, with one call for both.
+pub fn multiply_and_add(x: Number<f64>, factor: f64, term: Number<f64>) -> Number<f64> {
+    Number::new(move |frame| math::add(math::multiply(x.get(frame), factor), term.get(frame)))
 }
 
 pub fn on_floats(op: Op, a: Number<f64>, b: Option<Number<f64>>) -> Option<Number<f64>> {

@@ -1,15 +1,18 @@
-//! Tests of strings, which read them in place.
+//! Nodes that test or build strings.
 
 use alloc::boxed::Box;
+use alloc::string::String;
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 
+use expr_core::math::{self, Budget, Checked, Pattern};
 use expr_core::ops::{ITEM_BYTES, Op, Set, holds_part};
 use expr_core::value::{View, same_text};
 
 use super::conditions::{Condition, Test};
-use super::frame::Frame;
+use super::frame::{Closure, Frame};
 use super::paths::Field;
-use super::values::Any;
+use super::values::{Any, Context};
 use super::walks::List;
 
 /// A string, or null.
@@ -19,17 +22,22 @@ pub enum Text {
     Constant(Arc<str>),
     /// `field ?? 'text'`
     FieldOr(Field, Arc<str>),
+    Built(Closure<String>),
     Other(Box<Any>),
 }
 
 impl Text {
     /// Gives `test` the string, or `None` for null.
-    fn with(&self, frame: &Frame<'_, '_>, test: &dyn Fn(Option<&str>) -> bool) -> bool {
-        let (output, view);
+    fn with(&self, frame: &Frame<'_, '_>, test: &mut dyn FnMut(Option<&str>) -> bool) -> bool {
+        let (built, output, view);
         test(match self {
             Self::Field(field) => field.text(frame.record),
             Self::Constant(text) => Some(text),
             Self::FieldOr(field, text) => field.text(frame.record).or(Some(text)),
+            Self::Built(build) => {
+                built = build(frame);
+                Some(&built)
+            }
             Self::Other(any) => {
                 output = any.get(frame);
                 view = output.view();
@@ -50,8 +58,8 @@ pub fn equal(a: Text, b: Text) -> Condition {
             Condition::Test(Test::Text(field, (*wanted).into()))
         }
         (a, b) => Condition::new(move |frame| {
-            a.with(frame, &|a| {
-                b.with(frame, &|b| match (a, b) {
+            a.with(frame, &mut |a| {
+                b.with(frame, &mut |b| match (a, b) {
                     (Some(a), Some(b)) => frame.charge(a.len()) && same_text(a, b),
                     _ => a == b,
                 })
@@ -64,7 +72,7 @@ pub fn in_set(item: Text, may_be_null: bool, set: Set) -> Condition {
     match item {
         Text::Field(field) if !may_be_null => Condition::Test(Test::TextIn(field, Box::new(set))),
         _ => Condition::new(move |frame| {
-            item.with(frame, &|text| {
+            item.with(frame, &mut |text| {
                 frame.or_give_up(set.contains(&text.map_or(View::Null, View::Text)))
             })
         }),
@@ -78,11 +86,16 @@ pub fn search(op: Op, whole: Text, part: Text) -> Condition {
         frame.charge(whole.len() + part.len()) && holds_part(op, whole, part)
     };
     match (whole, part) {
+        (Text::Field(field), Text::Constant(part))
+            if matches!(op, Op::StartsWith | Op::EndsWith) =>
+        {
+            Condition::Test(Test::Affix(field, op, (*part).into()))
+        }
         (Text::Field(field), Text::Constant(part)) => {
             Condition::new(move |frame| holds(frame, field.text(frame.record), Some(&part)))
         }
         (whole, part) => Condition::new(move |frame| {
-            whole.with(frame, &|whole| part.with(frame, &|part| holds(frame, whole, part)))
+            whole.with(frame, &mut |whole| part.with(frame, &mut |part| holds(frame, whole, part)))
         }),
     }
 }
@@ -104,6 +117,50 @@ pub fn in_list(item: Text, list: List) -> Condition {
     };
     match item {
         Text::Constant(item) => Condition::new(move |frame| holds(frame, Some(&item))),
-        _ => Condition::new(move |frame| item.with(frame, &|item| holds(frame, item))),
+        _ => Condition::new(move |frame| item.with(frame, &mut |item| holds(frame, item))),
     }
+}
+
+pub fn matches(text: Text, pattern: Pattern, context: Context) -> Condition {
+    Condition::new(move |frame| {
+        text.with(frame, &mut |text| {
+            let search = |text: &str| {
+                frame.charge(text.len() + pattern.text().len());
+                context.run(frame, |evaluation| {
+                    math::regex_matches(&mut evaluation.budget, text, &pattern).ok()
+                })?
+            };
+            frame.or_give_up(text.and_then(search))
+        })
+    })
+}
+
+/// `a + b + c`. It pays for each partial result, since the interpreter builds those.
+pub fn join(parts: Vec<Text>) -> Closure<String> {
+    Box::new(move |frame| {
+        let mut joined = String::with_capacity(32);
+        for part in &parts {
+            part.with(frame, &mut |part| {
+                let part = frame.or_give_up(part);
+                let is_paid = frame.charge(joined.len() + part.len());
+                joined.push_str(if is_paid { part } else { "" });
+                is_paid
+            });
+        }
+        joined
+    })
+}
+
+/// A function such as `lower`.
+pub fn map(text: Text, function: fn(&mut Budget, &str) -> Checked<String>) -> Closure<String> {
+    Box::new(move |frame| {
+        let mut mapped = String::new();
+        text.with(frame, &mut |text| {
+            let text = text.filter(|text| frame.charge(text.len()));
+            mapped =
+                frame.or_give_up(text.and_then(|text| function(&mut Budget::default(), text).ok()));
+            frame.charge(mapped.len())
+        });
+        mapped
+    })
 }

@@ -1,6 +1,7 @@
 //! Nodes that give a value of any type, by the interpreter's own operations.
 
 use alloc::boxed::Box;
+use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
@@ -11,7 +12,7 @@ use expr_core::value::View;
 use expr_core::{FaultKind, Limits, Type, Value};
 
 use super::conditions::Table;
-use super::frame::Frame;
+use super::frame::{Closure, Frame};
 use super::numbers::Number;
 use super::paths::Path;
 use super::walks::Walk;
@@ -25,7 +26,9 @@ pub enum Any {
     Float(Number<f64>),
     Int(Number<i64>),
     Bool(Table),
-    If(Table, Box<[Any; 2]>),
+    Text(Closure<String>),
+    /// With a branch for each outcome.
+    If(Table, Vec<Any>),
     Coalesce(Vec<Any>),
     /// A value, and a body that has it as a local.
     Let(Box<[Any; 2]>),
@@ -77,10 +80,9 @@ impl Any {
             Self::Path(path) => frame.or_give_up(path.read(frame)).into(),
             Self::Float(number) => number.get(frame).into(),
             Self::Int(number) => number.get(frame).into(),
-            Self::Bool(step) => step.run(frame).into(),
-            Self::If(condition, branches) => {
-                branches[usize::from(!condition.run(frame))].get(frame)
-            }
+            Self::Bool(table) => table.run(frame).into(),
+            Self::Text(build) => build(frame).into(),
+            Self::If(condition, branches) => branches[condition.outcome(frame)].get(frame),
             Self::Coalesce(operands) => {
                 let mut outputs = operands.iter().map(|operand| operand.get(frame));
                 outputs.find(|output| !output.view().is_null()).unwrap_or_default()

@@ -141,7 +141,7 @@ impl Walker {
             let by_blocks = |column: &Column<T>, items: &dyn Items, count| {
                 blocks(items, count, frame).try_fold(T::NEUTRAL, |sum, block| {
                     block.with(column, |terms| {
-                        terms.iter().try_fold(sum, |sum, &term| sum.plus(term))
+                        terms.iter().take(block.length).try_fold(sum, |sum, &term| sum.plus(term))
                     })
                 })
             };

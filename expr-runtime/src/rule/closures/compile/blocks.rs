@@ -10,7 +10,7 @@ use expr_core::types::Types;
 use expr_core::value::same_text;
 
 use super::super::columns::{self, Column, Mask};
-use super::super::conditions::{float_range, int_range};
+use super::super::conditions::{float_range, int_range, is_between, is_within};
 use super::super::numbers::Number;
 use super::Compiler;
 
@@ -106,16 +106,14 @@ impl Compiler<'_> {
             (_, &[a, b], Some(Domain::Int)) => {
                 let (relation, a) = (Relation::of(op)?, self.int_column(a)?);
                 match self.typed.int(b).and_then(|n| int_range(op, n)) {
-                    Some((low, span)) => {
-                        columns::test(a, move |n| n.wrapping_sub(low) as u64 <= span)
-                    }
+                    Some((low, span)) => columns::test(a, move |n| is_within(n, low, span)),
                     None => columns::compare(relation, a, self.int_column(b)?),
                 }
             }
             (_, &[a, b], Some(Domain::Float)) => {
                 let (relation, a) = (Relation::of(op)?, self.float_column(a)?);
                 match self.constant(b).and_then(|constant| float_range(op, constant.as_float()?)) {
-                    Some((low, high)) => columns::test(a, move |x| (low <= x) & (x <= high)),
+                    Some((low, high)) => columns::test(a, move |x| is_between(x, low, high)),
                     None => columns::compare(relation, a, self.float_column(b)?),
                 }
             }
@@ -125,7 +123,7 @@ impl Compiler<'_> {
                     (Op::In, Value::List(members))
                         if self.typed.shape(b).items == Types::STRING =>
                     {
-                        let set = Set::new(&members, self.context.rules);
+                        let set = Set::new(&members, self.context.rules)?;
                         columns::test_text(position, move |text| set.has_text(text))
                     }
                     (Op::Equal | Op::NotEqual, Value::String(wanted)) => {
