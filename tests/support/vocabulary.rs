@@ -4,11 +4,11 @@ use expr::{Category, Dialect, Parser, Type, Value};
 
 use super::hosts;
 
-const INFIX: [&str; 20] = [
+const INFIX: [&str; 19] = [
     "+", "-", "*", "/", "%", "^", "**", "==", "!=", "<", "<=", ">", ">=", "<<", ">>", "&&", "||",
-    "and", "or", "??",
+    "and", "or",
 ];
-const OTHER_OPERATORS: [&str; 18] = [
+const OTHER_OPERATORS: [&str; 19] = [
     "(-@)",
     "(+@)",
     "(!@)",
@@ -19,6 +19,7 @@ const OTHER_OPERATORS: [&str; 18] = [
     "(@ in @)",
     "(@ not in @)",
     "(~@)",
+    "((@) ?? (@))",
     "(@ if @ else @)",
     "(@ ? @ : @)",
     "(@, @)",

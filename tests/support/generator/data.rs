@@ -113,9 +113,11 @@ impl Generator {
             1 => format!("({{b: {}, 'a b': {{c: {value}}}}}['a b'].c)", self.leaf(other)),
             2 => {
                 let condition = self.expression(Bool, depth);
-                format!("(({condition} ? null : {value}) ?? {})", self.expression(wanted, depth))
+                format!("(({condition} ? null : {value}) ?? ({}))", self.expression(wanted, depth))
             }
-            3 => format!("([{value}][{}] ?? {})", self.small_int(), self.expression(wanted, depth)),
+            3 => {
+                format!("([{value}][{}] ?? ({}))", self.small_int(), self.expression(wanted, depth))
+            }
             4 => {
                 let (list, item) = self.list(depth);
                 let found = format!("find({list}, {})", self.lambda(item, Bool, depth));
