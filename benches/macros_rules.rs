@@ -66,7 +66,9 @@ fn race<T: PartialEq>(name: &str, orders: &[Order], rules: [fn(&Order) -> T; 2])
         for (rule, best) in black_box(rules).into_iter().zip(&mut best) {
             let start = Instant::now();
             for _ in 0..PASSES {
-                orders.iter().for_each(|order| drop(black_box(rule(order))));
+                for order in orders {
+                    black_box(rule(order));
+                }
             }
             *best = start.elapsed().min(*best);
         }
@@ -87,8 +89,8 @@ fn main() {
     let orders: Vec<_> = (0..ORDERS).map(|_| order(&mut random)).collect();
     println!("{:<20} {:>9} {:>7}", "", "Rust, ns", "expr!");
     let ratios = races! { orders, |o|
-        "strings": "o.total >= 50 && o.country in ['DE', 'AT'] && ends_with(o.customer.email, '.de')"
-            => o.total >= 50.0 && (o.country == "DE" || o.country == "AT") && o.customer.email.ends_with(".de");
+        "strings": "o.total >= 50 && o.country in ['DE', 'AT'] && ends_with(o.customer.email, 'shop.de')"
+            => o.total >= 50.0 && (o.country == "DE" || o.country == "AT") && o.customer.email.ends_with("shop.de");
         "optional string": "(o.coupon ?? '') != 'STAFF' && o.country != 'NO'"
             => o.coupon.as_deref().unwrap_or("") != "STAFF" && o.country != "NO";
         "optional numbers": "o.total - (o.discount ?? 0) + (o.referrer.age ?? 18)"

@@ -62,7 +62,7 @@ impl Order {
         eval!("sum(self.lines, l => l.qty * l.price) * (self.country == 'NO' ? 1 + Self::VAT : 1)")
     }
 
-    fn next_id(&self) -> i64 {
+    const fn next_id(&self) -> i64 {
         eval!("self.id + 1", capture(self.id: u64))
     }
 

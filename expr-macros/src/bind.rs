@@ -175,19 +175,19 @@ impl<'a> Scope<'a> {
                 return Ok(Some(Root { name, parameter: Some(index), tokens, rest }));
             }
         }
-        let captured = |name: &'n str, span| {
+        let in_scope = |name: &'n str, span| {
             let tokens = names::path(name, span)?;
             Ok(Some(Root { name, parameter: None, tokens, rest: &spelling[first.len()..] }))
         };
         let listed = self.captures().iter().map(|capture| names::split(&capture.name).0);
         match (self.reach, find(tree, first, listed)) {
             (Reach::Listed(captures), Some(index)) => {
-                captured(names::split(&captures[index].name).0, captures[index].span)
+                in_scope(names::split(&captures[index].name).0, captures[index].span)
             }
             (Reach::Listed(_), None) if first.contains("::") && !or_constant => {
-                captured(first, self.literal)
+                in_scope(first, self.literal)
             }
-            (Reach::Everything, _) if !or_constant => captured(first, self.literal),
+            (Reach::Everything, _) if !or_constant => in_scope(first, self.literal),
             (Reach::Everything, _) if matches!(first, "e" | "E") => {
                 let meanings = format!("`{first}` could be Euler's number or a name in the scope");
                 Err(unsupported(meanings).with_hint(format!(

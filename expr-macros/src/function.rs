@@ -45,10 +45,8 @@ impl Function<'_> {
         }
         // A hint may mislead, as `sum(a)` does in `sum(a) * (a + b)`. Then all may be numbers.
         let has_types = self.scope.captures().iter().any(|capture| capture.declared.is_some());
-        self.inferred_body(tree).or_else(|mistakes| match has_types {
-            true => Err(mistakes),
-            false => of_numbers().map_err(|_| mistakes),
-        })
+        let inferred = self.inferred_body(tree);
+        if has_types { inferred } else { inferred.or_else(|first| of_numbers().map_err(|_| first)) }
     }
 
     fn inferred_body(&self, tree: &Tree) -> Result<Body> {

@@ -140,7 +140,7 @@ impl Variables {
     /// What the formula computes in: `f32` if its result says so, or if the types that it is given
     /// have `f32` and no `f64`.
     pub fn width(&self, scope: &Scope, result: Option<&RustType>) -> Width {
-        fn only_f32<'a>(types: impl Iterator<Item = &'a RustType> + Clone) -> bool {
+        fn only_f32<'a>(types: &(impl Iterator<Item = &'a RustType> + Clone)) -> bool {
             let has = |width| types.clone().any(|t| t.has(&|part| *part == RustType::Float(width)));
             has(Width::F32) && !has(Width::F64)
         }
@@ -150,7 +150,7 @@ impl Variables {
         });
         let listed = scope.captures().iter().filter_map(|capture| capture.declared.as_ref());
         let given = parameters.chain(listed.map(|(rust_type, _)| rust_type));
-        if only_f32(result.into_iter()) || only_f32(given) { Width::F32 } else { Width::F64 }
+        if only_f32(&result.into_iter()) || only_f32(&given) { Width::F32 } else { Width::F64 }
     }
 }
 

@@ -114,7 +114,7 @@ impl<R: Real, T> Slot<R, T> {
     }
 }
 
-impl<R> Slot<R, R> {
+impl<Float> Slot<Float, Float> {
     #[inline]
     pub fn settle(&self) {}
 }

@@ -103,7 +103,7 @@ impl Fault {
     pub const fn panic(self) -> ! {
         let ([first, second, third], position) =
             (self.kind.words(), Position::of(self.formula, self.start as usize));
-        let mut message = Message { bytes: [0; _], length: 0 };
+        let mut message = Message { bytes: [0; Message::LONGEST], length: 0 };
         message.push(first.as_bytes());
         message.push(second.as_bytes());
         message.push(third.as_bytes());
@@ -162,11 +162,13 @@ impl Position {
 
 /// Text that is put together without `fmt`, which is not `const`.
 struct Message {
-    bytes: [u8; 128],
+    bytes: [u8; Self::LONGEST],
     length: usize,
 }
 
 impl Message {
+    const LONGEST: usize = 128;
+
     const fn push(&mut self, text: &[u8]) {
         let free = self.bytes.split_at_mut(self.length).1;
         free.split_at_mut(text.len()).0.copy_from_slice(text);

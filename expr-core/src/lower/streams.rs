@@ -57,10 +57,10 @@ impl<const RUST: bool> Lowering<'_, RUST> {
                 let mut items = self.visit(list)?.iter();
                 items.try_fold(state, |state, item| self.turn(&state, item, until, step))?
             }
-            (_, Some((Form::Stage(stage), [list, outer @ ..]))) => {
+            (_, Some((Form::Stage(pending), [list, outer @ ..]))) => {
                 self.walk(list, state, until, &mut |this, state, item| {
-                    let value = this.run_stage(stage, outer, item)?;
-                    if !stage.is_filter {
+                    let value = this.run_stage(pending, outer, item)?;
+                    if !pending.is_filter {
                         return step(this, state, &value);
                     }
                     let condition = this.truth(&value)?;
@@ -132,7 +132,9 @@ impl<const RUST: bool> Lowering<'_, RUST> {
             self.locals[local as usize] = value.clone();
         }
         let value = self.run_lambda(stage.lambda, core::slice::from_ref(item));
-        saved.into_iter().for_each(|(local, value)| self.locals[local] = value);
+        for (local, value) in saved {
+            self.locals[local] = value;
+        }
         value
     }
 

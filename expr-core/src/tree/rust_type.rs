@@ -84,7 +84,7 @@ impl RustType {
     pub fn referent(&self) -> (&Self, usize) {
         let (mut inner, mut count) = (self, 0);
         while let Self::Reference(next) = inner {
-            (inner, count) = (next, count + 1);
+            (inner, count) = (&**next, count + 1);
         }
         (inner, count)
     }
@@ -218,11 +218,10 @@ impl<'a> Reader<'a> {
             ("f64", None) => RustType::F64,
             ("f32", None) => RustType::Float(Width::F32),
             ("bool", None) => RustType::Bool,
-            ("str", None) => RustType::Str,
             ("String", None) => RustType::String,
             ("Option", Some(inner)) => RustType::Option(Arc::new(inner)),
             ("Vec", Some(item)) => RustType::List(Arc::new(item)),
-            ("Box" | "Rc" | "Arc" | "Cow", Some(RustType::Str)) => RustType::Str,
+            ("str", None) | ("Box" | "Rc" | "Arc" | "Cow", Some(RustType::Str)) => RustType::Str,
             ("Box" | "Rc" | "Arc", Some(list @ RustType::List(_))) => list,
             ("" | "dyn" | "impl" | "fn", _) => return None,
             _ => INTS.into_iter().find(|&int| int == word).map_or(RustType::Unknown, RustType::Int),

@@ -162,7 +162,7 @@ impl Flow<'_> {
         for source in value {
             match *source {
                 Source::Place(place) => {
-                    all.extend(self.places.field(place, name).map(Source::Place))
+                    all.extend(self.places.field(place, name).map(Source::Place));
                 }
                 Source::Record(at) => {
                     let named = self.parts[at].iter().filter(|(key, _)| key == name);

@@ -169,7 +169,9 @@ impl Pass<'_> {
             .flat_map(flow::places)
             .for_each(|place| self.flow.places.call_method_of(place));
         let Some(op) = self.tree.fallback(callee, count) else {
-            arguments.iter().for_each(|argument| self.flow.use_as(argument, Use::Number));
+            for argument in arguments {
+                self.flow.use_as(argument, Use::Number);
+            }
             return vec![Source::Number];
         };
         if op == Op::Has && self.is_test_for_null(at, &arguments[0]) {
@@ -184,7 +186,9 @@ impl Pass<'_> {
         if arguments.iter().any(|argument| self.flow.is_evidently_no_number(argument)) {
             self.flow.built_in_calls.push(at);
         }
-        arguments.iter().for_each(|argument| self.flow.hint(argument, Hint::Number));
+        for argument in arguments {
+            self.flow.hint(argument, Hint::Number);
+        }
         vec![Source::Call(at)]
     }
 
@@ -236,7 +240,9 @@ impl Pass<'_> {
                 self.compared(a, b);
             }
             (Op::List, _) => {
-                operands.iter().for_each(|item| self.flow.hint(item, Hint::Number));
+                for item in operands {
+                    self.flow.hint(item, Hint::Number);
+                }
                 return self.flow.list(at, operands.iter().cloned());
             }
             (Op::Record, _) => {

@@ -34,7 +34,11 @@ pub(crate) fn lower_numeric(
     let result = typed.result();
     let is_one_number = wanted == Wanted::Number;
     match lower(tree, &inputs, &typed, Folding::All, wanted) {
-        Ok(program) if program.is_numeric() => Ok(Some(program)),
+        Ok(program) if program.is_numeric() => {
+            // The engines load inputs without checking their indices.
+            debug_assert_eq!(program.verify(variables.len()), Ok(()));
+            Ok(Some(program))
+        }
         Err(Refusal::Type(error)) => Err(error),
         // One branch is a number and another is not, and that shows in the result.
         Err(Refusal::Dynamic(error))

@@ -139,9 +139,10 @@ const_functions! {
 
     /// `x` without its fraction.
     fn truncate_to_int(x: R) -> Checked<i64> {
-        const BOUND: f64 = -(i64::MIN as f64);
+        const LEAST: f64 = i64::MIN as f64;
+        const BOUND: f64 = -LEAST;
         match to_f64(x) {
-            x if -BOUND <= x && x < BOUND => Ok(x as i64),
+            x @ LEAST..BOUND => Ok(x as i64),
             _ => Err(OutOfRange),
         }
     }

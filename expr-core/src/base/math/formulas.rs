@@ -114,11 +114,13 @@ macro_rules! define {
         $(
             $(#[$doc])*
             #[inline]
+            #[allow(clippy::cast_lossless, reason = "a row may write `1` or `0.5`")]
             pub fn $name<R: Real>($($parameter: R),+) -> R { term!(as_code $($body)+) }
         )*
 
         /// Each under the name of its function.
         #[allow(non_upper_case_globals, non_camel_case_types, reason = "they are the rows' own names")]
+        #[allow(clippy::cast_lossless, reason = "a row may write `1` or `0.5`")]
         pub mod expansions {
             use super::Expansion;
 

@@ -13,6 +13,9 @@ use crate::tree::RustType;
 /// An array of so few items is walked with no loop, which a `const fn` could not have.
 const FEW: usize = 8;
 
+/// Makes a value of an item.
+type Change<'c, L> = &'c mut dyn FnMut(&mut L, &Item) -> Lowered<Item>;
+
 impl<const RUST: bool> Lowering<'_, RUST> {
     pub(in super::super) fn walk_in_rust(
         &mut self,
@@ -189,7 +192,7 @@ impl<const RUST: bool> Lowering<'_, RUST> {
     pub(super) fn blank_item(
         &mut self,
         list: &Item,
-        value: &mut dyn FnMut(&mut Self, &Item) -> Lowered<Item>,
+        value: Change<'_, Self>,
     ) -> Lowered<Option<Item>> {
         let (trial, mut blanks) = (self.builder.begin_trial(), Vec::new());
         self.walk(list, Item::Empty, Until::End, &mut |this, _, item| {
@@ -220,7 +223,7 @@ impl<const RUST: bool> Lowering<'_, RUST> {
     pub(in super::super) fn collect(
         &mut self,
         list: &Item,
-        mut key: Option<&mut dyn FnMut(&mut Self, &Item) -> Lowered<Item>>,
+        mut key: Option<Change<'_, Self>>,
     ) -> Lowered<Item> {
         let is_sorted = key.is_some();
         let mut row = |this: &mut Self, item: &Item| {

@@ -62,7 +62,7 @@ pub fn shape_of(rust_type: &RustType, shapes: &mut Shapes) -> Shape {
     }
 }
 
-/// The inputs have the [shapes](shape_of) of `types`. One of the formula's float type is passed as
+/// The inputs have the [shapes](shape_of) of the `given` types. One of the formula's float type is passed as
 /// it is, and any other by reference.
 // Being inline, it is compiled only in the crate of the macros.
 #[inline]
@@ -70,17 +70,17 @@ pub fn lower_for_rust(
     tree: &Tree,
     inputs: &Inputs<'_>,
     typed: &Typed,
-    types: &[Arc<RustType>],
+    given: &[Arc<RustType>],
     width: Width,
     wanted: Option<&RustType>,
 ) -> Lowered<RustProgram> {
     let folding = if width == Width::F32 { Folding::F32 } else { Folding::Portable };
     let is_float = |rust_type: &Arc<RustType>| **rust_type == RustType::Float(width);
     let reprs =
-        types.iter().map(|input| if is_float(input) { Repr::Float } else { Repr::Reference });
+        given.iter().map(|input| if is_float(input) { Repr::Float } else { Repr::Reference });
     let mut lowering = Lowering::<true>::new(tree, inputs, typed, folding, reprs.collect());
     lowering.builder.span = tree.nodes[tree.nodes.root()].span;
-    for (input, rust_type) in (0..).map(Operand::Input).zip(types) {
+    for (input, rust_type) in (0..).map(Operand::Input).zip(given) {
         let mut item = Item::Scalar(input);
         if !is_float(rust_type) {
             item = lowering.read(input, rust_type)?;
