@@ -153,6 +153,13 @@ fn simplify_works_out_data() {
     });
 }
 
+#[cfg(feature = "regex")]
+#[test]
+fn simplify_leaves_a_bad_pattern_to_fail_if_it_runs() {
+    let rows = [("standard", "c && matches(s, p)", r#"c && matches(s, "(" + "")"#)];
+    assert_texts(&rows, |formula| formula.simplify(&[("p", "(")]));
+}
+
 #[test]
 fn simplify_leaves_what_passes_the_steps_to_run() {
     let parser = Parser::default().limits(Limits::new().steps(1000));
@@ -198,6 +205,7 @@ fn derivatives_of_data_match_finite_differences() {
         "x > 0 ? (let m = exp(x); sum(range(1, 4), k => m^k)) : 0",
         "sum(items, i => (i.discount ?? x) * i.price)^2",
         "([x, x^2][1] ?? 0) * ([x][3] ?? (x^3))",
+        "(x < 0 ? [x, 1] : xs)[1] * x + ifs(x < 0, {age: x}, true, user).age",
         "sum(values({a: x^2, b: x}))",
         "median(x, 2 * x, 5) + median([x^2, 0, 9, x]) + stdev(x, x^2, 3)",
         "smoothstep(0, 2, x) + sec(x) + csc(x) + arcsin(x) + arccos(x / 2) + arctan(x)",

@@ -12,7 +12,7 @@ use crate::maps::NameSet;
 use crate::ops::{Op, Typing};
 use crate::tree::{Kind, Tree};
 use crate::types::Types;
-use crate::{Error, Scope, Value};
+use crate::{Error, FaultKind, Scope, Value};
 
 pub fn simplify(tree: &Tree, scope: &dyn Scope) -> Result<Tree, Error> {
     let nodes = nodes_to_rewrite(tree);
@@ -184,6 +184,7 @@ impl Simplifier<'_> {
         }
         self.widen_ints(op, &mut operands);
         self.coerce_items(op, &mut operands);
+        self.keep_bad_pattern_for_later(op, &mut operands);
         let id = self.terms.copy(kind, &operands);
         self.folded(id).or_else(|| self.identity(op, &operands)).unwrap_or(id)
     }
@@ -230,6 +231,18 @@ impl Simplifier<'_> {
                 *operand =
                     terms.constant(items.iter().map(|item| rules.coerce(item.clone())).collect());
             }
+        }
+    }
+
+    /// A mistake in a literal pattern is a syntax error, so it is written `"(" + ""`.
+    fn keep_bad_pattern_for_later(&mut self, op: Op, operands: &mut [Id]) {
+        let terms = &mut self.terms;
+        if let (Op::Matches | Op::RegexReplace, [_, pattern, ..]) = (op, operands)
+            && let Some(Value::String(text)) = terms[*pattern].value.clone()
+            && matches!(terms.evaluation.budget.pattern(&text), Err(FaultKind::InvalidPattern))
+        {
+            let nothing = terms.constant("".into());
+            *pattern = terms.apply(Op::Add, &[*pattern, nothing]);
         }
     }
 

@@ -14,6 +14,9 @@ use crate::tree::{Kind, Tree};
 use crate::types::Types;
 use crate::{Error, Limit, Type, Value};
 
+/// How many conditionals an index is taken into. It bounds the recursion that does so.
+const MOST_BRANCHES: usize = 32;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Variable {
     /// `None` is a name that the formula does not use.
@@ -209,9 +212,8 @@ impl Differentiator<'_> {
             Kind::Apply { op: Op::Flatten, .. } if !any_may_be_list => Some(terms.push(kind, &ids)),
             Kind::Apply { op: Op::If | Op::Ifs, .. } => Some(terms.choice(id, &ids)),
             _ if is_zero => Some(zero),
-            Kind::Apply { op: Op::Index | Op::TruncatingIndex | Op::Field, .. } => {
-                first_has_parts.then(|| terms.push(kind, &[ids[0], terms.operands(id)[1]]))
-            }
+            Kind::Apply { op: Op::Index | Op::TruncatingIndex | Op::Field, .. } => first_has_parts
+                .then(|| terms.part(kind, ids[0], terms.operands(id)[1], &mut { MOST_BRANCHES })),
             Kind::Apply { op: Op::Values, .. } if first_has_parts => Some(terms.push(kind, &ids)),
             Kind::Apply { op: Op::SumOver | Op::AverageOver, .. } => {
                 slopes[0].is_zero.then(|| terms.push(kind, &[operands[0], ids[1]]))
@@ -410,6 +412,23 @@ impl Terms {
         };
         let total = parts.into_iter().reduce(|sum, part| self.tidy(Op::Add, &[sum, part]))?;
         Some(self.tidy(Op::Divide, &[total, divisor]))
+    }
+
+    /// An item or a field of a derivative. That of a constant list is a plain 0, which has no items,
+    /// so `(c ? [1, 2] : 0)[i]` becomes `c ? [1, 2][i] : 0`.
+    fn part(&mut self, kind: Kind, whole: Id, key: Id, branches_left: &mut usize) -> Id {
+        if self.number(whole) == Some(0.0) {
+            return whole;
+        } else if !matches!(self.op(whole), Some(Op::If | Op::Ifs)) || *branches_left == 0 {
+            return self.push(kind, &[whole, key]);
+        }
+        *branches_left -= 1;
+        let (operands, mut parts) = (self.operands(whole).to_vec(), Vec::new());
+        let step = if self.op(whole) == Some(Op::If) { 1 } else { 2 };
+        for &branch in operands[1..].iter().step_by(step) {
+            parts.push(self.part(kind, branch, key, branches_left));
+        }
+        self.choice(whole, &parts)
     }
 
     /// The derivative of the operand that `??` gives.
