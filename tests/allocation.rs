@@ -176,3 +176,17 @@ fn a_macro_walks_lists_and_text_without_allocating() {
     };
     assert_eq!((rule(), allocations(rule)), (251.0, 0));
 }
+
+#[test]
+fn systems_and_gradients_do_not_allocate() -> Result<(), Error> {
+    let names: Vec<_> = (0..100).map(|n| format!("x{n}")).collect();
+    let names: Vec<_> = names.iter().map(String::as_str).collect();
+    let text = format!("y = p > 0 ? ln(p) : 0; p = {};", names.join("*"));
+    let system = Parser::default().system(&text)?;
+    let jacobian = system.compile_jacobian(&names, &["y", "p"], &names)?;
+    for formulas in [system.compile(&names, &["y", "p"])?, jacobian] {
+        let mut out = vec![0.0; formulas.results().len()];
+        assert_eq!(allocations(|| formulas.eval(&[1.0; 100], &mut out)), 0);
+    }
+    Ok(())
+}

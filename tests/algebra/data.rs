@@ -63,6 +63,7 @@ fn each_form_prints_and_reads_back() {
             "f(a, b) = a + b; g() = 1; fold(f, g(), map(sin, xs))",
         ),
         ("expr-eval", "f(a) = (a; a); f(1)", "f(a) = (a; a); f(1)"),
+        ("tinyexpr++", "bitnot8((a, b))", "bitnot8((a, b))"),
         ("fasteval", "(a && [b || 2k]) + pi() + pi", "(a && (b || 2000)) + pi() + pi"),
     ];
     assert_texts(&rows, Ok);

@@ -480,7 +480,7 @@ fn for_samples(least_share: f64, check: impl Fn(&Sample, &[(&str, Value)], &mut 
     let count = rounds(2000);
     let judged = (0..count).filter(|&seed| {
         let mut rng = Rng::with_seed(!seed);
-        let scope = VARIABLES.map(|(name, single)| (name, values::of_type(&mut rng, single)));
+        let scope = VARIABLES.map(|(name, declared)| (name, values::of_type(&mut rng, declared)));
         check(&Sample::new(seed, &VARIABLES), &scope, &mut rng)
     });
     let judged = judged.count();

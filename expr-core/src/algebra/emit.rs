@@ -175,7 +175,7 @@ impl Emitter<'_, '_> {
                 if let Some(spelling) = spelling {
                     self.operation(id, Kind::Apply { op, spelling, count }, may_be_whole);
                 } else {
-                    // Only a derivative may be rounded otherwise than it was meant.
+                    // A paraphrase may round differently, which only a derivative allows.
                     let other = self.sharing.is_some().then(|| self.terms.paraphrase(id)).flatten();
                     let lack = || self.terms.blame(id, lacks(self.terms.grammar.dialect, op));
                     self.tasks.push(Task::Term { id: other.ok_or_else(lack)?, may_be_whole });

@@ -117,7 +117,7 @@ fn push_body(tree: &mut Tree, definition: &Definition, call: Span) {
     for parameter in (first_parameter..first_local).rev() {
         tree.nodes.push(Kind::Let(parameter), call);
     }
-    // A whole constant does not stay one through a call.
+    // A call that gives a whole constant gives a float, even beside an int.
     if tree.nodes[tree.nodes.root()].is_whole {
         tree.nodes.push(Kind::operator(Op::Float, 1), call);
     }

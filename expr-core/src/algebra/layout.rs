@@ -285,7 +285,7 @@ impl Planner<'_> {
             if matches!(notation, Notation::Prefix(Symbol::Not, _)) && opens_with_bracket[at - 1] {
                 let other = notation_of(self.dialect, self.nodes, at);
                 if other == notation && !self.layouts[at - 1].is_bracketed {
-                    // With no `!` to turn to, it is that call, around the whole operand.
+                    // The dialect has no `!`, so write the call `not(…)` around the whole operand.
                     self.layouts[at] = Layout { notation: Notation::Call, is_bracketed: false };
                     opens_with_bracket[at] = false;
                 } else {
@@ -346,6 +346,8 @@ impl Planner<'_> {
         };
         self.layouts[at - 1].notation == Notation::Chain(Level::Comma)
             && (entry.form == Form::Packing
-                || (table.application == Application::TakingOnlyOne && takes_only_one()))
+                || (table.application == Application::TakingOnlyOne
+                    && !entry.yields
+                    && takes_only_one()))
     }
 }

@@ -192,7 +192,8 @@ impl Simplifier<'_> {
     fn folded(&mut self, id: Id) -> Option<Id> {
         let terms = &mut self.terms;
         match (terms[id].exact, terms[id].value.clone()?) {
-            // A whole constant has two values, and one literal serves only if it has both.
+            // A whole constant is computed both as an int and as a float. One literal can replace it
+            // only if the two agree.
             (Some(n), Value::Float(x)) => {
                 ((n as f64).to_bits() == x.to_bits()).then(|| terms.whole(n))
             }

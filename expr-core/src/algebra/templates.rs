@@ -92,6 +92,9 @@ impl Terms {
                 let base = self.float(core::f64::consts::E);
                 self.apply(Op::LogBaseFirst, &[base, x])
             }
+            (Op::Log, &[x, base]) if self.can_spell(Op::LogBaseFirst, 2) => {
+                self.apply(Op::LogBaseFirst, &[base, x])
+            }
             (Op::Sqrt, &[x]) if self.can_spell(Op::LogBaseFirst, 2) => {
                 let half = self.float(0.5);
                 self.apply(Op::Power, &[x, half])

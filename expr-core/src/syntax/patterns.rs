@@ -31,7 +31,8 @@ pub fn compile_patterns(tree: &mut Tree) -> Result<(), Error> {
         if tree.patterns.get(literal as usize).is_some() {
             // It came with a definition.
             continue;
-        } else if known.get(text).is_none() {
+        }
+        if known.get(text).is_none() {
             known.insert(alloc::string::String::from(text), Pattern::new(&mut budget, text));
         }
         match known.get(text).cloned() {

@@ -1,8 +1,10 @@
 //! Symbolic derivatives, as a method and as the built-in `derivative(f, x)`.
 //!
 //! This file reads a tree into terms with its locals resolved, and `walks` does so for lambdas.
-//! `rules` differentiates the terms, and `tidy` builds the result without `* 1` or `+ 0`.
+//! `rules` and `operations` differentiate the terms, and `tidy` builds the result without `* 1` or
+//! `+ 0`.
 
+mod operations;
 mod rules;
 mod tidy;
 mod walks;
@@ -36,7 +38,7 @@ pub fn derivative(tree: &Tree, variable: &str) -> Result<Tree, Error> {
     let (positions, mut stack) = (positions(&tree.nodes, true), Vec::new());
     for (at, node) in tree.nodes.iter().enumerate() {
         let kind = match node.kind {
-            // Were the constant replaced later, the result would not be its derivative.
+            // The result relies on the constant's value, as in `ln(e)`, so no variable may replace it.
             Kind::Variable { name, or_constant: true }
                 if variable != reader.named(name)
                     && !tree.is_null(name)
@@ -74,7 +76,7 @@ pub fn expand_derivatives(tree: &mut Tree) -> Result<(), Error> {
             let root = stack[stack.len() - 1];
             let sharing = Sharing::new(&reader.terms, root, &reader.origins);
             emit(&mut reader.terms, root, Some(sharing), &mut nodes)?;
-            // A whole constant does not stay one through a call.
+            // A call that gives a whole constant gives a float, even beside an int.
             if nodes[nodes.root()].is_whole {
                 nodes.push(Kind::operator(Op::Float, 1), node.span);
             }
@@ -283,7 +285,8 @@ impl<'a> Differentiator<'a> {
         }
         if let Some(local) = tree.nodes.local_bound_to(at) {
             let mut value = self.terms.whole_to_float(id);
-            // A local stays a term of its own only where it must be told from its value.
+            // A local is replaced by its value, unless it is bound outside the call to `derivative`
+            // or is the variable that is differentiated by.
             if !position.is_inside || self.chosen_locals.contains(&(local as usize)) {
                 value = self.terms.push(Kind::Local(local), &[value]);
             }

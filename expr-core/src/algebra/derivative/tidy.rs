@@ -167,7 +167,7 @@ impl Terms {
         false
     }
 
-    /// A large number stays a float, lest it overflow beside an int.
+    /// A large number is written as a float, since beside an int a whole literal could overflow.
     fn literal(&mut self, x: f64) -> Id {
         if fract(x) == 0.0 && x.abs() < f64::from(i32::MAX) {
             self.whole(x as i64)

@@ -45,13 +45,13 @@ pub fn next_to_uses(program: &Program) -> Program {
                     ended = open.pop();
                 }
                 (Action::Phi, _, Some(branch)) => {
-                    copies[at] = Some(builder.merge(branch, operands[0], operands[1]))
+                    copies[at] = Some(builder.merge(branch, operands[0], operands[1]));
                 }
                 (Action::Host(host), ..) => {
-                    copies[at] = Some(builder.call_host(&program.hosts[host as usize], &operands))
+                    copies[at] = Some(builder.call_host(&program.hosts[host as usize], &operands));
                 }
                 (action, ..) => {
-                    copies[at] = Some(builder.push(action, instruction.repr, &operands))
+                    copies[at] = Some(builder.push(action, instruction.repr, &operands));
                 }
             }
         }
@@ -66,7 +66,7 @@ fn movable(program: &Program) -> Vec<bool> {
     let instructions = &program.instructions;
     let (mut is_movable, mut branches) =
         (vec![false; instructions.len()], Vec::with_capacity(instructions.len()));
-    // Each branch goes by the place where it starts.
+    // A branch is identified by the index of its first instruction.
     let (mut branch, mut outer) = (0, Vec::new());
     for (at, instruction) in instructions.iter().enumerate() {
         branches.push(branch);

@@ -60,7 +60,7 @@ impl Linearizer<'_> {
                     match (among(OPERANDS), among(SLOPES)) {
                         (Some(operand), _) => Part::Value(operand.value),
                         (_, Some(operand)) => Part::Slope(operand.node),
-                        // `slope_under_root` sees to the one, and no weight is checked for overflow.
+                        // `slope_under_root` does the work of `fixed`, and a weight never faults.
                         _ if [FIXED, STRICT].contains(&name) => Part::Value(Operand::Bool(false)),
                         _ => Part::Value(result),
                     }
