@@ -95,7 +95,9 @@ fn set_variables(request: &Json, parser: &Parser, context: &mut Context) -> (Jso
     let Ok(expression) = parser.parse(formula) else {
         for other in DIALECTS.into_iter().flat_map(|dialect| parser_for(dialect).parse(formula)) {
             for name in other.variables() {
-                expr::eval(text_of(name)).into_iter().for_each(|value| context.set(name, value));
+                if let Ok(value) = expr::eval(text_of(name)) {
+                    context.set(name, value);
+                }
             }
         }
         return (Json::Null, true);

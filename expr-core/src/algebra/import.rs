@@ -20,6 +20,7 @@ impl Import {
         for &local in &from.locals {
             add_local(into, from.spelling(local));
         }
+        #[allow(unreachable_code, reason = "without the feature `regex` there is no pattern")]
         for literal in 0..from.literals.len() {
             if let Some(pattern) = from.patterns.get(literal) {
                 into.patterns.insert(literals as usize + literal, pattern.clone());
