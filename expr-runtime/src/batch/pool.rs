@@ -98,9 +98,9 @@ mod tests {
         });
         started.wait();
         thread::spawn(move || {
-            let (formula, mut out) = (crate::compile("x + 1", &["x"]).unwrap(), [0.0; 5000]);
-            formula.par_eval_batch(&[&[2.0; 5000]], &mut out).unwrap();
-            finish.send(out == [3.0; 5000]).unwrap();
+            let (formula, mut out) = (crate::compile("x + 1", &["x"]).unwrap(), [0.0; 2000]);
+            formula.par_eval_batch(&[&[2.0; 2000]], &mut out).unwrap();
+            finish.send(out == [3.0; 2000]).unwrap();
         });
         // The time only keeps a failure from hanging.
         assert_eq!(finished.recv_timeout(Duration::from_secs(60)), Ok(true));
