@@ -179,6 +179,23 @@ fn a_search_of_a_written_list_agrees_with_one_item_by_item() -> Result<(), Error
 }
 
 #[test]
+fn written_lists_of_every_length_hold_just_their_items() -> Result<(), Error> {
+    for length in 0..70 {
+        let numbers: Vec<_> = (0..length).map(|n| (3 * n).to_string()).collect();
+        let rule = expr::parse(&format!(
+            "n in [{0}] ? str(n) in ['{1}'] : null",
+            numbers.join(", "),
+            numbers.join("', '")
+        ))?;
+        for n in 0..210 {
+            let wanted = (n % 3 == 0 && n < 3 * length).then_some(true);
+            assert_eq!(rule.eval(&[("n", n)])?, wanted.into(), "{n} among {length}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn a_written_list_is_not_scanned() -> Result<(), Error> {
     let parser = Parser::default().limits(Limits::new().scanned_bytes(100));
     let codes: Vec<_> = (0..5_000).map(|n| format!("'customer-{n}'")).collect();

@@ -63,7 +63,7 @@ fn order(seed: u64) -> Order {
     let rng = &mut Rng::with_seed(seed);
     let (ints, floats) = ([0, 1, 2, 3, 5, -4, i64::MAX], [0.0, -0.0, 2.5, 50.0, 80.25, f64::NAN]);
     let (ints, floats) =
-        if seed % 3 == 0 { (&ints[..], &floats[..]) } else { (&ints[..6], &floats[..5]) };
+        if seed.is_multiple_of(3) { (&ints[..], &floats[..]) } else { (&ints[..6], &floats[..5]) };
     let length = pick(rng, &[0, 1, 2, 3, 5, 32, 33, 70]);
     let item = |rng: &mut Rng| Item {
         kind: if rng.u8(..9) == 0 { Kind::Wine } else { Kind::Book },

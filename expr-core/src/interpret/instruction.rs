@@ -187,7 +187,7 @@ impl Relation {
     #[must_use]
     pub fn reversed(self) -> Self {
         let sides = Self::LESS | Self::GREATER;
-        if (self.0 & sides).count_ones() == 1 { Self(self.0 ^ sides) } else { self }
+        if (self.0 & sides).is_power_of_two() { Self(self.0 ^ sides) } else { self }
     }
 
     #[inline]

@@ -277,13 +277,13 @@ impl<'a> Machine<'a> {
                     }
                     continue;
                 }
-                Code::Enter(ref walk) => {
+                Code::Enter(walk) => {
                     if !self.enter(at, walk, &mut registers[to..])? {
                         jump!();
                     }
                     continue;
                 }
-                Code::Next(ref walk, given) => {
+                Code::Next(walk, given) => {
                     if self.next(at, walk, registers, to, given)? {
                         jump!();
                     }

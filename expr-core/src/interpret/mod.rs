@@ -70,6 +70,10 @@ impl Program {
         compile::compile(tree, Some(typed))
     }
 
+    #[allow(
+        clippy::redundant_closure_for_method_calls,
+        reason = "the method is not general enough"
+    )]
     pub fn run(&self, tree: &Tree, scope: &dyn Scope) -> Result<Value, Error> {
         self.start(tree, scope, |machine, registers| machine.run(registers))
     }

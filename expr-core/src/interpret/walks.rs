@@ -28,7 +28,7 @@ fn count_in(register: &View<'_>) -> usize {
 impl<'a> Machine<'a> {
     /// Gives whether the lambda is to run.
     #[inline(never)]
-    pub fn enter(&mut self, at: usize, walk: &Walk, row: &mut [View<'a>]) -> Result<bool, Error> {
+    pub fn enter(&mut self, at: usize, walk: Walk, row: &mut [View<'a>]) -> Result<bool, Error> {
         let found = row[LIST].type_of();
         if !Types::LIST.has(found) {
             return Err(self
@@ -37,7 +37,7 @@ impl<'a> Machine<'a> {
         }
         match walk.op {
             Op::Map | Op::Filter | Op::SortBy => {
-                row[SO_FAR] = View::Int(self.rare().gathered.len() as i64)
+                row[SO_FAR] = View::Int(self.rare().gathered.len() as i64);
             }
             Op::Count => row[SO_FAR] = View::Int(0),
             _ => {}
@@ -55,7 +55,7 @@ impl<'a> Machine<'a> {
     pub fn next(
         &mut self,
         at: usize,
-        walk: &Walk,
+        walk: Walk,
         registers: &mut [View<'a>],
         base: usize,
         given: Register,
@@ -82,7 +82,7 @@ impl<'a> Machine<'a> {
     fn take(
         &mut self,
         at: usize,
-        walk: &Walk,
+        walk: Walk,
         registers: &mut [View<'a>],
         base: usize,
         given: Register,
@@ -134,7 +134,7 @@ impl<'a> Machine<'a> {
 
     /// Reads the next item, or else finishes the walk.
     #[inline]
-    fn advance(&mut self, at: usize, walk: &Walk, row: &mut [View<'a>]) -> Result<bool, Error> {
+    fn advance(&mut self, at: usize, walk: Walk, row: &mut [View<'a>]) -> Result<bool, Error> {
         let [list, _, item, index, read, ..] = row else { return Ok(false) };
         let position = count_in(read);
         if !list.read_item(position, item) {
@@ -157,7 +157,7 @@ impl<'a> Machine<'a> {
     fn finish(
         &mut self,
         at: usize,
-        walk: &Walk,
+        walk: Walk,
         row: &mut [View<'a>],
         count: usize,
     ) -> Result<(), Error> {

@@ -152,7 +152,7 @@ impl Total {
                 self.float = math::add(self.float, x);
             }
             (Op::Sum | Op::Average, Totalling::Nothing, &View::Float(x)) => {
-                (self.float, self.state) = (x, Totalling::Floats)
+                (self.float, self.state) = (x, Totalling::Floats);
             }
             (Op::Sum, Totalling::Ints, &View::Int(n)) if self.int.checked_add(n).is_some() => {
                 (self.int, self.float) = (self.int + n, math::add(self.float, n as f64));

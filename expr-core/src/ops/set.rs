@@ -1,4 +1,4 @@
-//! A constant list, arranged so that `in` takes logarithmic time.
+//! A constant list, arranged so that `in` takes logarithmic time at worst.
 
 use alloc::sync::Arc;
 use alloc::vec::Vec;
@@ -12,14 +12,14 @@ use crate::{Type, Value};
 #[derive(Clone, Debug)]
 pub struct Set {
     /// The [`text_key`]s of the strings, ascending, and the strings in that order.
-    text_keys: Vec<u64>,
+    text_keys: Keys,
     texts: Vec<Arc<str>>,
     /// The [`number_key`]s of the numbers, ascending.
-    numbers: Vec<u64>,
+    numbers: Keys,
     /// The numbers that are ints and too large for a float to tell apart, ascending by their bits.
-    large_ints: Vec<u64>,
+    large_ints: Keys,
     /// The keys of the numbers that are floats, which such an int equals once it is rounded.
-    floats: Vec<u64>,
+    floats: Keys,
     has_null: bool,
     /// The types whose search cannot be a type error.
     answers: Types,
@@ -56,19 +56,59 @@ fn is_large(n: i64) -> bool {
     n.unsigned_abs() >> f64::MANTISSA_DIGITS > 0
 }
 
-#[inline]
-fn has(keys: &[u64], key: u64) -> bool {
-    match *keys {
-        [a, b] => (a == key) | (b == key),
-        [a, b, c] => (a == key) | (b == key) | (c == key),
-        _ => keys.binary_search(&key).is_ok(),
-    }
+/// Ascending keys, and for a moderate number of them a perfect hash.
+#[derive(Clone, Debug, Default)]
+struct Keys {
+    sorted: Vec<u64>,
+    /// By hash, the position of the only key that can be there. Empty without a perfect hash.
+    slots: Vec<u8>,
+    factor: u64,
 }
 
-fn sorted(items: &[Value], key: &dyn Fn(&Value) -> Option<u64>) -> Vec<u64> {
-    let mut keys: Vec<_> = items.iter().filter_map(key).collect();
-    crate::sort::sort(&mut keys);
-    keys
+impl Keys {
+    fn of(items: &[Value], key: &dyn Fn(&Value) -> Option<u64>) -> Self {
+        /// With the square of their number in slots, most factors give no collision.
+        const HASHED: core::ops::RangeInclusive<usize> = 3..=64;
+        const TRIES: usize = 16;
+        const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+        let mut keys =
+            Self { sorted: items.iter().filter_map(key).collect(), slots: Vec::new(), factor: 1 };
+        crate::sort::sort(&mut keys.sorted);
+        let count = keys.sorted.len();
+        for _ in (0..TRIES).take_while(|_| HASHED.contains(&count)) {
+            keys.factor = keys.factor.wrapping_mul(ODD);
+            keys.slots = alloc::vec![0; count * count];
+            for position in 0..count {
+                let slot = keys.slot(keys.sorted[position]);
+                keys.slots[slot] = position as u8;
+            }
+            if keys.sorted.iter().all(|&key| keys.has(key)) {
+                return keys;
+            }
+        }
+        Self { slots: Vec::new(), ..keys }
+    }
+
+    /// From the top bits, which depend on all bits of the key.
+    #[inline]
+    fn slot(&self, key: u64) -> usize {
+        (((key.wrapping_mul(self.factor) >> 32) * self.slots.len() as u64) >> 32) as usize
+    }
+
+    #[inline]
+    fn has(&self, key: u64) -> bool {
+        if let [a, b] = self.sorted[..] {
+            return a == key || b == key;
+        }
+        match self.slots.get(self.slot(key)) {
+            Some(&position) => self.sorted.get(usize::from(position)) == Some(&key),
+            None => self.search(key),
+        }
+    }
+
+    fn search(&self, key: u64) -> bool {
+        self.sorted.binary_search(&key).is_ok()
+    }
 }
 
 impl Set {
@@ -103,11 +143,11 @@ impl Set {
             _ => None,
         };
         Some(Self {
-            text_keys: order.iter().map(|&position| texts[position].0).collect(),
+            text_keys: Keys::of(items, &|item| item.as_str().map(text_key)),
             texts: order.iter().map(|&position| Arc::clone(texts[position].1)).collect(),
-            numbers: sorted(items, &number),
-            large_ints: sorted(items, &large_int),
-            floats: sorted(items, &|item| number(item).filter(|_| item.type_of() == Type::Float)),
+            numbers: Keys::of(items, &number),
+            large_ints: Keys::of(items, &large_int),
+            floats: Keys::of(items, &|item| number(item).filter(|_| item.type_of() == Type::Float)),
             has_null: types.has(Type::Empty),
             answers,
         })
@@ -120,7 +160,7 @@ impl Set {
         Some(match *item {
             View::Null => self.has_null,
             View::Int(n) if answers(Types::INT) => self.has_int(n),
-            View::Float(x) if answers(Types::FLOAT) => has(&self.numbers, number_key(x)),
+            View::Float(x) if answers(Types::FLOAT) => self.numbers.has(number_key(x)),
             _ => self.has_text(item.as_str().filter(|_| answers(Types::STRING))?),
         })
     }
@@ -128,21 +168,21 @@ impl Set {
     #[inline]
     pub fn has_int(&self, n: i64) -> bool {
         if is_large(n) {
-            has(&self.large_ints, n as u64) || has(&self.floats, number_key(n as f64))
+            self.large_ints.has(n as u64) || self.floats.has(number_key(n as f64))
         } else {
-            has(&self.numbers, number_key(n as f64))
+            self.numbers.has(number_key(n as f64))
         }
     }
 
     #[inline]
     pub fn has_text(&self, text: &str) -> bool {
         let key = text_key(text);
-        has(&self.text_keys, key) && (text.len() <= SHORT || self.has_long_text(text, key))
+        self.text_keys.has(key) && (text.len() <= SHORT || self.has_long_text(text, key))
     }
 
     fn has_long_text(&self, text: &str, key: u64) -> bool {
-        let start = self.text_keys.partition_point(|&other| other < key);
-        let end = self.text_keys.partition_point(|&other| other <= key);
+        let start = self.text_keys.sorted.partition_point(|&other| other < key);
+        let end = self.text_keys.sorted.partition_point(|&other| other <= key);
         match &self.texts[start..end] {
             [only] => same_text(only, text),
             alike => alike.binary_search_by(|other| (**other).cmp(text)).is_ok(),

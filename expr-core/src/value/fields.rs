@@ -144,7 +144,7 @@ impl Schema {
         around.push(schema);
         match schema {
             Self::List(part) | Self::Map(part) => {
-                part().list_paths(&format!("{path}[]"), around, paths)
+                part().list_paths(&format!("{path}[]"), around, paths);
             }
             Self::Struct { names, fields, .. } => {
                 for (name, field) in names.iter().zip(fields) {

@@ -33,9 +33,9 @@ impl Fingerprint {
     pub fn of(name: &str) -> Self {
         let bytes = name.as_bytes();
         let length = (bytes.len().min(255) as u64) << 56;
-        Self(if let (Some(&first), Some(&last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        Self(if let (Some(&first), Some(&last)) = (bytes.first_chunk::<8>(), bytes.last_chunk()) {
             [u64::from_le_bytes(first), u64::from_le_bytes(last) >> 8 | length]
-        } else if let (Some(&first), Some(&last)) = (bytes.first_chunk(), bytes.last_chunk()) {
+        } else if let (Some(&first), Some(&last)) = (bytes.first_chunk::<4>(), bytes.last_chunk()) {
             [u32::from_le_bytes(first).into(), u64::from(u32::from_le_bytes(last)) | length]
         } else if let (Some(&first), Some(&last)) = (bytes.first(), bytes.last()) {
             [u32::from_le_bytes([first, bytes[bytes.len() / 2], last, 0]).into(), length]

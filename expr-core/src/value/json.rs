@@ -130,7 +130,7 @@ impl From<&Value> for Json {
             };
             match (value, place) {
                 (Value::List(items), Self::Array(places)) => {
-                    pending.extend(items.iter().zip(places))
+                    pending.extend(items.iter().zip(places));
                 }
                 (Value::Record(record), Self::Object(places)) => {
                     pending.extend(record.iter().map(|field| field.1).zip(places.values_mut()));

@@ -70,9 +70,9 @@ fn write_key(out: &mut dyn Write, key: &str) -> fmt::Result {
     let is_word = key.starts_with(|first: char| !first.is_ascii_digit())
         && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
     if is_word {
-        out.write_str(key)?
+        out.write_str(key)?;
     } else {
-        write_quoted(out, key)?
+        write_quoted(out, key)?;
     }
     out.write_str(": ")
 }

@@ -82,6 +82,7 @@ pub fn is_within(n: i64, low: i64, span: u64) -> bool {
 }
 
 #[inline]
+#[allow(clippy::needless_bitwise_bool, reason = "it spares a branch")]
 pub fn is_between(x: f64, low: f64, high: f64) -> bool {
     (low <= x) & (x <= high)
 }

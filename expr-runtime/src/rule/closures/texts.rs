@@ -27,10 +27,10 @@ pub enum Text {
 }
 
 impl Text {
-    /// Gives `test` the string, or `None` for null.
-    fn with(&self, frame: &Frame<'_, '_>, test: &mut dyn FnMut(Option<&str>) -> bool) -> bool {
+    /// Gives `work` the string, or `None` for null.
+    fn with(&self, frame: &Frame<'_, '_>, work: &mut dyn FnMut(Option<&str>) -> bool) -> bool {
         let (built, output, view);
-        test(match self {
+        work(match self {
             Self::Field(field) => field.text(frame.record),
             Self::Constant(text) => Some(text),
             Self::FieldOr(field, text) => field.text(frame.record).or(Some(text)),

@@ -53,7 +53,7 @@ impl Walker {
         list.item_count().filter(|count| frame.charge(count.saturating_mul(self.cost)))
     }
 
-    /// Runs `body` until it gives `false`, and gives the position where it did.
+    /// Runs `body` until it gives `false`, and gives the position where it did, or else `count`.
     #[inline]
     fn each<'a>(
         self,
@@ -61,23 +61,23 @@ impl Walker {
         list: View<'a>,
         count: usize,
         mut body: impl FnMut(&Frame<'_, 'a>) -> bool,
-    ) -> Option<Option<usize>> {
+    ) -> Option<usize> {
         if let (true, View::List(items)) = (self.over_structs, list) {
             let mut inner = frame.with_record(frame.record);
             for index in 0..count {
                 inner.record = items.record(index)?;
                 if !body(&inner) {
-                    return Some(Some(index));
+                    return Some(index);
                 }
             }
         } else {
             for index in 0..count {
                 if !body(&frame.with_local(&list.item(index)?)) {
-                    return Some(Some(index));
+                    return Some(index);
                 }
             }
         }
-        Some(None)
+        Some(count)
     }
 
     /// Runs the lambda by blocks if it has that form, and otherwise or after that fails, by items.
@@ -108,7 +108,7 @@ impl Walker {
                 Some(found.find(|&bits| bits != Some(0)).unwrap_or(Some(0))? != 0)
             };
             self.run(frame, &list, mask.as_ref(), by_blocks, |list, count| {
-                Some(self.each(frame, list, count, |inner| !test.run(inner))?.is_some())
+                Some(self.each(frame, list, count, |inner| !test.run(inner))? < count)
             })
         })
     }
@@ -150,7 +150,7 @@ impl Walker {
                 let add = |inner: &Frame<'_, '_>| {
                     sum.plus(term.get(inner)).map(|next| sum = next).is_some()
                 };
-                self.each(frame, list, count, add)?.is_none().then_some(sum)
+                (self.each(frame, list, count, add)? == count).then_some(sum)
             })
         })
     }
@@ -191,7 +191,7 @@ impl Walk {
         Some(match &self.lambda {
             Lambda::Find(test) => {
                 let found = each(&mut |inner| !test.run(inner))?;
-                found.and_then(|index| list.item(index)).unwrap_or_default().into()
+                list.item(found).unwrap_or_default().into()
             }
             Lambda::Filter(test) => {
                 each(&mut |inner| {
@@ -204,7 +204,7 @@ impl Walk {
                 let stopped = each(&mut |inner| {
                     lent(&body.get(inner)).map(|item| items.push(item)).is_some()
                 })?;
-                stopped.is_none().then_some(Output::List(items))?
+                (stopped == count).then_some(Output::List(items))?
             }
             Lambda::Total(op, body) => {
                 let mut total = Total::new();
@@ -213,7 +213,7 @@ impl Walk {
                         lent(&body.get(inner)).filter(|term| rules.numbers().has(term.type_of()));
                     term.is_some_and(|term| total.add(*op, &term, rules).is_ok())
                 })?;
-                total.finish(*op, count, rules).ok().filter(|_| stopped.is_none())?.into()
+                total.finish(*op, count, rules).ok().filter(|_| stopped == count)?.into()
             }
             Lambda::Reduce(start, body) => {
                 let mut so_far = lent(&start.get(frame))?;
@@ -221,7 +221,7 @@ impl Walk {
                     let next = lent(&body.get(&inner.with_local(&so_far)));
                     next.map(|next| so_far = next).is_some()
                 })?;
-                stopped.is_none().then_some(so_far)?.into()
+                (stopped == count).then_some(so_far)?.into()
             }
         })
     }
