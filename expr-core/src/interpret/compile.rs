@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 
 use smallvec::SmallVec;
 
-use super::instruction::{Code, Instruction, Number, Operands, Register, Relation, Walk};
+use super::instruction::{Code, Instruction, Number, Operands, Pair, Register, Relation, Walk};
 use super::paths::Paths;
 use super::{Instructions, Program, walks};
 use crate::Value;
@@ -189,12 +189,22 @@ impl Compiler<'_> {
             (_, &[Operand::In(a)], Some(Function::Float1(function))) => {
                 Code::Unary { op, a, function }
             }
-            (_, &[Operand::In(a), Operand::In(b)], Some(Function::Float2(function))) => {
-                Code::Binary { op, a, b, function }
-            }
-            (_, [_, _], Some(Function::Float2(function))) => {
+            (_, &[Operand::In(a), Operand::In(b)], Some(Function::Float2(_))) => match op {
+                Op::Add => Code::Add(Pair(a, b)),
+                Op::Subtract => Code::Subtract(Pair(a, b)),
+                Op::Multiply => Code::Multiply(Pair(a, b)),
+                Op::Divide => Code::Divide(Pair(a, b)),
+                _ => Code::Binary(op, Pair(a, b)),
+            },
+            (_, [_, _], Some(Function::Float2(_))) => {
                 let (a, b) = self.register_and_number(op, first)?;
-                Code::BinaryWith { op, a, b, function }
+                match op {
+                    Op::Add => Code::AddWith(Pair(a, b)),
+                    Op::Subtract => Code::SubtractWith(Pair(a, b)),
+                    Op::Multiply => Code::MultiplyWith(Pair(a, b)),
+                    Op::Divide => Code::DivideWith(Pair(a, b)),
+                    _ => Code::BinaryWith(op, Pair(a, b)),
+                }
             }
             (Op::Truth | Op::Not, &[Operand::In(a)], _) => {
                 Code::Test { a, is_negated: op == Op::Not, is_operation: true }

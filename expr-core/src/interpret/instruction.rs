@@ -55,19 +55,18 @@ pub enum Code {
         a: Register,
         function: fn(f64) -> f64,
     },
-    /// A function of two floats, or of two ints.
-    Binary {
-        op: Op,
-        a: Register,
-        b: Register,
-        function: fn(f64, f64) -> f64,
-    },
-    BinaryWith {
-        op: Op,
-        a: Register,
-        b: Number,
-        function: fn(f64, f64) -> f64,
-    },
+    /// A function of two floats, or of two ints. The four operators have codes of their own, which
+    /// spares them a second jump.
+    Binary(Op, Pair<Register>),
+    Add(Pair<Register>),
+    Subtract(Pair<Register>),
+    Multiply(Pair<Register>),
+    Divide(Pair<Register>),
+    BinaryWith(Op, Pair<Number>),
+    AddWith(Pair<Number>),
+    SubtractWith(Pair<Number>),
+    MultiplyWith(Pair<Number>),
+    DivideWith(Pair<Number>),
     Compare {
         op: Op,
         relation: Relation,
@@ -129,6 +128,10 @@ pub enum Code {
     /// Takes what the lambda gave, and jumps back to it if there is another item.
     Next(Walk, Register),
 }
+
+/// A register, and another or a constant.
+#[derive(Debug)]
+pub struct Pair<B>(pub Register, pub B);
 
 #[derive(Clone, Copy, Debug)]
 pub struct Walk {

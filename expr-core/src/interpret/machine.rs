@@ -6,9 +6,9 @@ use alloc::vec::Vec;
 
 use super::Program;
 use super::arena::{Arena, Keeper};
-use super::instruction::{Code, Number, Operands};
-use crate::math::{self, Checked};
-use crate::ops::{self, Evaluation, Failure, Op, Output, Total, int_to_word, word_to_int};
+use super::instruction::{Code, Operands};
+use crate::math;
+use crate::ops::{self, Evaluation, Failure, Op, Output, Total};
 use crate::tree::{CaseMatcher, Tree};
 use crate::value::{View, same_text};
 use crate::{Error, FaultKind, Scope, Value};
@@ -93,6 +93,12 @@ impl<'a> Machine<'a> {
                     rest = code[instruction.target as usize..].iter()
                 };
             }
+            macro_rules! compute {
+                ($method:ident, $op:expr, $pair:expr) => {{
+                    self.$method($op, $pair, registers, instruction)?;
+                    continue;
+                }};
+            }
             let holds = match instruction.code {
                 Code::Compare { op, relation, a, b } => {
                     match (&registers[a as usize], &registers[b as usize]) {
@@ -168,6 +174,8 @@ impl<'a> Machine<'a> {
                 Code::LoadOr { name, ref spelling, or_constant, is_optional } => {
                     if self.ask(registers, name as usize, spelling, at)? {
                         copy(registers, name as usize, to);
+                    } else if let Some(x) = self.float_constant(name).filter(|_| or_constant) {
+                        registers[to] = View::Float(x);
                     } else if !self.load_field(registers, instruction, name, spelling)? {
                         self.load_unsupplied(
                             registers,
@@ -210,46 +218,16 @@ impl<'a> Machine<'a> {
                     }
                     continue;
                 }
-                Code::Binary { op, a, b, function } => {
-                    let (a, b) = (&registers[a as usize], &registers[b as usize]);
-                    let floats = match (a, b) {
-                        (&View::Float(x), &View::Float(y)) => Some((x, y)),
-                        (&View::Int(m), &View::Int(n)) => match on_ints(op, m, n) {
-                            Some(Ok(n)) => {
-                                registers[to] = View::Int(n);
-                                continue;
-                            }
-                            Some(Err(_)) => None,
-                            None => Some((m as f64, n as f64)),
-                        },
-                        _ => a.as_float().zip(b.as_float()),
-                    };
-                    match floats.and_then(|(x, y)| self.on_floats(op, function, x, y)) {
-                        Some(x) => registers[to] = View::Float(x),
-                        None => registers[to] = self.apply(at, op, &[*a, *b], false)?,
-                    }
-                    continue;
-                }
-                Code::BinaryWith { op, a, ref b, function } => {
-                    let a = &registers[a as usize];
-                    let float = match *a {
-                        View::Int(n) if b.is_exact => {
-                            let (m, n) = if b.is_left { (b.int, n) } else { (n, b.int) };
-                            if let Some(Ok(n)) = on_ints(op, m, n) {
-                                registers[to] = View::Int(n);
-                                continue;
-                            }
-                            None
-                        }
-                        _ => a.as_float(),
-                    };
-                    let floats = float.map(|x| if b.is_left { (b.float, x) } else { (x, b.float) });
-                    match floats.and_then(|(x, y)| self.on_floats(op, function, x, y)) {
-                        Some(x) => registers[to] = View::Float(x),
-                        None => registers[to] = self.apply(at, op, &b.beside(*a), false)?,
-                    }
-                    continue;
-                }
+                Code::Binary(op, ref pair) => compute!(binary, op, pair),
+                Code::BinaryWith(op, ref pair) => compute!(binary_with, op, pair),
+                Code::Add(ref pair) => compute!(binary, Op::Add, pair),
+                Code::AddWith(ref pair) => compute!(binary_with, Op::Add, pair),
+                Code::Subtract(ref pair) => compute!(binary, Op::Subtract, pair),
+                Code::SubtractWith(ref pair) => compute!(binary_with, Op::Subtract, pair),
+                Code::Multiply(ref pair) => compute!(binary, Op::Multiply, pair),
+                Code::MultiplyWith(ref pair) => compute!(binary_with, Op::Multiply, pair),
+                Code::Divide(ref pair) => compute!(binary, Op::Divide, pair),
+                Code::DivideWith(ref pair) => compute!(binary_with, Op::Divide, pair),
                 Code::Apply { op, is_optional, ref operands } => {
                     let operands = operands.read_for(op, &mut registers[to..]);
                     registers[to] = self.apply(at, op, operands, is_optional)?;
@@ -296,19 +274,6 @@ impl<'a> Machine<'a> {
             }
         }
         Ok(())
-    }
-
-    /// The result, unless `strict` has something to say about it.
-    #[inline]
-    fn on_floats(&self, op: Op, function: fn(f64, f64) -> f64, x: f64, y: f64) -> Option<f64> {
-        let result = match op {
-            Op::Add => math::add(x, y),
-            Op::Subtract => math::subtract(x, y),
-            Op::Multiply => math::multiply(x, y),
-            Op::Divide => math::divide(x, y),
-            _ => function(x, y),
-        };
-        (!self.evaluation.rules.strict || result.is_finite()).then_some(result)
     }
 
     /// Any operation that gives a bool.
@@ -392,26 +357,6 @@ impl<'a> Machine<'a> {
 pub fn copy(registers: &mut [View<'_>], from: usize, to: usize) {
     if let Ok([from, to]) = registers.get_disjoint_mut([from, to]) {
         from.copy_to(to);
-    }
-}
-
-/// The result, if the operation has an int kernel.
-#[inline]
-fn on_ints(op: Op, m: i64, n: i64) -> Option<Checked<i64>> {
-    Some(match op {
-        Op::Add => math::int_add(m, n),
-        Op::Subtract => math::int_subtract(m, n),
-        Op::Multiply => math::int_multiply(m, n),
-        _ => op.row().int?.function.call([m, n].map(int_to_word)).map(word_to_int),
-    })
-}
-
-impl Number {
-    /// Both operands, in the order of the text.
-    fn beside<'a>(&self, other: View<'a>) -> [View<'a>; 2] {
-        let is_int = self.is_int || (self.is_exact && matches!(other, View::Int(_)));
-        let number = if is_int { View::Int(self.int) } else { View::Float(self.float) };
-        if self.is_left { [number, other] } else { [other, number] }
     }
 }
 

@@ -1,10 +1,11 @@
 //! Evaluating a tree on values of any type, which are looked up by name and read in place.
 //!
 //! `compile` makes a [`Program`] of the tree in one pass, and `machine` runs it in one loop, over
-//! registers that hold [views](crate::value::View). `variables`, `walks` and `calls` are the
-//! machine's larger instructions. What an evaluation builds stays in its `arena` until it ends.
+//! registers that hold [views](crate::value::View). `arithmetic`, `variables`, `walks` and
+//! `calls` are its larger instructions. What an evaluation builds stays in its `arena` to the end.
 
 mod arena;
+mod arithmetic;
 mod calls;
 mod compile;
 mod instruction;

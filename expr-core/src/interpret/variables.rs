@@ -89,6 +89,13 @@ impl<'a> Machine<'a> {
         Ok(is_usual && record.read(key, &mut registers[instruction.to as usize]))
     }
 
+    /// The value of a name such as `pi`, if nothing but the whole name could replace it.
+    #[inline]
+    pub fn float_constant(&self, name: Register) -> Option<f64> {
+        let Some(Value::Float(x)) = self.tree.names[name as usize].constant else { return None };
+        self.program.paths.starts(name).is_empty().then_some(x)
+    }
+
     #[inline]
     fn has_fallen_back(&mut self, register: usize) -> bool {
         self.rare_if_used().is_some_and(|rare| rare.fallen_back.contains(&register))
