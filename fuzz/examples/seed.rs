@@ -5,7 +5,10 @@ use std::{fs, io};
 
 fn write(directory: &Path, seeds: &[Vec<u8>]) -> io::Result<()> {
     fs::create_dir_all(directory)?;
-    seeds.iter().enumerate().try_for_each(|(n, seed)| fs::write(directory.join(n.to_string()), seed))
+    seeds
+        .iter()
+        .enumerate()
+        .try_for_each(|(n, seed)| fs::write(directory.join(n.to_string()), seed))
 }
 
 fn main() -> io::Result<()> {
