@@ -14,7 +14,7 @@ use crate::bind::{self, Reach, Scope};
 use crate::diagnose::{Mistakes, Result};
 use crate::emit::{self, Facade, Surroundings};
 use crate::variables::Variables;
-use crate::{constant, floats};
+use crate::{constant, floats, has};
 
 pub struct Function<'a> {
     pub facade: &'a Facade,
@@ -99,7 +99,13 @@ impl Function<'_> {
             width,
             is_checked: self.is_checked,
         };
-        let tokens = emit::body(surroundings, &lowered)?;
+        let mut tokens = emit::body(surroundings, &lowered)?;
+        if matches!(self.scope.reach, Reach::Everything) {
+            let checks = has::require_options(tree, &variables, self.facade, self.scope.literal);
+            if !checks.is_empty() {
+                tokens = emit::hidden_from_clippy(quote::quote!(#checks #tokens));
+            }
+        }
         Ok(Body { tokens, result: lowered.result, is_literal: false, untyped: variables.untyped })
     }
 

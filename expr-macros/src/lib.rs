@@ -19,6 +19,7 @@ mod emit;
 mod expand;
 mod floats;
 mod function;
+mod has;
 mod include;
 mod infer;
 mod literal;

@@ -52,12 +52,21 @@ impl<'a, T: Optional + ?Sized> Probe<'a, T> {
     pub fn get(&self) -> Option<&'a T::Inner> {
         self.0.0.get()
     }
+
+    /// For its types alone: what the path goes on from, and that it has passed an `Option`.
+    pub fn pass<Before>(&self, _: Before) -> (&'a T::Inner, Passed) {
+        unreachable!()
+    }
 }
 
 impl<'a, T: ?Sized> Plain<'a, T> {
     #[inline]
     pub fn get(&self) -> Option<&'a T> {
         Some(self.0)
+    }
+
+    pub fn pass<Before>(&self, before: Before) -> (&'a T, Before) {
+        (self.0, before)
     }
 }
 
@@ -69,3 +78,17 @@ impl<'a, T: ?Sized> Deref for Probe<'a, T> {
         &self.0
     }
 }
+
+pub struct Passed;
+
+#[diagnostic::on_unimplemented(
+    message = "`has` tests an `Option`, and there is none on this path",
+    label = "this `has` would always be true",
+    note = "to call a function `has` of your own, list it: `capture(has, …)`"
+)]
+pub trait HasAnOption {}
+
+#[diagnostic::do_not_recommend]
+impl HasAnOption for Passed {}
+
+pub fn has_an_option(_: impl HasAnOption) {}
