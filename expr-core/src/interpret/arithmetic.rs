@@ -66,7 +66,7 @@ impl<'a> Machine<'a> {
         match floats.and_then(|(x, y)| self.on_floats(op, x, y)) {
             Some(x) => registers[to] = View::Float(x),
             None => {
-                registers[to] = self.apply(instruction.at as usize, op, &b.beside(*a), false)?
+                registers[to] = self.apply(instruction.at as usize, op, &b.beside(*a), false)?;
             }
         }
         Ok(())

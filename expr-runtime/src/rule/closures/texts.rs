@@ -34,8 +34,8 @@ impl Text {
             Self::Field(field) => field.text(frame.record),
             Self::Constant(text) => Some(text),
             Self::FieldOr(field, text) => field.text(frame.record).or(Some(text)),
-            Self::Built(build) => {
-                built = build(frame);
+            Self::Built(closure) => {
+                built = closure(frame);
                 Some(&built)
             }
             Self::Other(any) => {
