@@ -143,6 +143,21 @@ fn a_fallback_answers_for_whole_names_only() -> Result<(), Error> {
 }
 
 #[test]
+fn the_record_that_dotted_names_imply_yields_to_other_meanings() -> Result<(), Error> {
+    let mut context = Context::from([("e.qty", 2.0), ("a.b.c", 3.0)]);
+    let value = |text| expr::parse(text)?.eval(&context);
+    assert_eq!(value("e * e.qty")?, Value::Float(2.0 * std::f64::consts::E));
+    assert_eq!(
+        value("str([a, a.b, `e`, a.b.d ?? 0])")?,
+        "[{b: {c: 3}}, {c: 3}, {qty: 2}, 0]".into()
+    );
+    assert_eq!(expr::parse("a + a.b.c")?.eval(&(&context, [("a", 1.0)]))?, Value::Float(4.0));
+    Parser::new(Dialect::EVALEXPR).parse("a = 1")?.eval_mut(&mut context)?;
+    assert_eq!(context.get("a"), Some(Value::Int(1)));
+    Ok(())
+}
+
+#[test]
 fn a_late_call_falls_back_on_the_built_in() -> Result<(), Error> {
     let parser = Parser::new(Dialect::STANDARD.late_functions(true));
     let text = "[has(customer.phone), starts_with(customer.email, 'a'), arccos(len(a) - 1), bit(len(a), 1)]";

@@ -18,7 +18,8 @@ use crate::function::{self, IntoFunction};
 
 /// Variables by name, and functions for `late_functions`.
 ///
-/// To a formula, the names under `customer.` are also the fields of a record `customer`.
+/// To a formula, the names under `customer.` are also the fields of a record `customer`, unless
+/// that is a variable or a constant.
 #[derive(Clone, Default)]
 pub struct Context {
     variables: Variables,
@@ -85,18 +86,17 @@ impl Context {
 impl Scope for Context {
     #[inline]
     fn get(&self, name: &str) -> Option<Value> {
-        Self::get(self, name).or_else(|| self.variables.record_under(name))
+        Self::get(self, name)
+    }
+
+    /// The record of the names under `name.`. It is only implied, so a constant such as `e` wins.
+    fn fallback(&self, name: &str) -> Option<Value> {
+        self.variables.record_under(name)
     }
 
     #[inline]
     fn look_up(&self, name: &str) -> Answer<'_> {
-        match self.variables.get(name) {
-            Some(value) => Answer::Lent(Some(value.view())),
-            None => self
-                .variables
-                .record_under(name)
-                .map_or(Answer::Lent(None), |record| Answer::Given(Some(record))),
-        }
+        Answer::Lent(self.variables.get(name).map(Value::view))
     }
 
     #[inline]
@@ -106,7 +106,8 @@ impl Scope for Context {
         name: &Spelling,
         place: &mut View<'a>,
     ) -> Option<Value> {
-        self.variables.read(text, name, place)
+        self.variables.read(text, name, place);
+        None
     }
 
     fn names(&self) -> Vec<&str> {

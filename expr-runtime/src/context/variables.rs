@@ -50,34 +50,26 @@ impl Variables {
 
     /// As `Scope::read_variable`. The first slot nearly always settles it.
     #[inline]
-    pub fn read<'a>(&'a self, text: &str, name: &Spelling, place: &mut View<'a>) -> Option<Value> {
+    pub fn read<'a>(&'a self, text: &str, name: &Spelling, place: &mut View<'a>) {
         if let Some(&position) =
             self.slots.get(name.print.hash() & self.slots.len().wrapping_sub(1))
         {
             match self.all.get(position as usize) {
                 Some(variable) if variable.print == name.print && name.print.is_unique() => {
-                    variable.value.view_to(place);
-                    return None;
+                    return variable.value.view_to(place);
                 }
-                None if position == FREE && self.ordered.is_empty() => return None,
+                None if position == FREE => return,
                 _ => {}
             }
         }
-        self.search_and_read(text, name, place)
+        self.search_and_read(text, name, place);
     }
 
     #[inline(never)]
-    fn search_and_read<'a>(
-        &'a self,
-        text: &str,
-        name: &Spelling,
-        place: &mut View<'a>,
-    ) -> Option<Value> {
-        let Some(position) = self.search(name.within(text), &name.print) else {
-            return self.record_under(name.within(text));
-        };
-        self.all[position].value.view_to(place);
-        None
+    fn search_and_read<'a>(&'a self, text: &str, name: &Spelling, place: &mut View<'a>) {
+        if let Some(position) = self.search(name.within(text), &name.print) {
+            self.all[position].value.view_to(place);
+        }
     }
 
     #[inline]
