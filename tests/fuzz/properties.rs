@@ -232,8 +232,9 @@ fn check_rule(expression: &Expression, seed: u8) {
             results.extend(typed.into_iter().filter(Result::is_ok));
         }
         for found in results.into_iter().map(|result| result.map(|value| as_floats(&value))) {
+            // An int has no -0, which `n ?? -0` gives where it is interpreted.
             assert!(
-                agree(&wanted, &found),
+                agree(&wanted, &found) || wanted == found,
                 "{expression:?} on {data:?}: {wanted:?}, but a rule gives {found:?}"
             );
         }
