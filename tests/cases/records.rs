@@ -20,7 +20,7 @@ fn run_on_orders(form: &str, evaluate: impl Fn(&Expression, &Json) -> Result<Val
 
 #[test]
 fn json_is_read_in_place() {
-    run_on_orders("JSON", |expression, order| expression.eval(order));
+    run_on_orders("JSON", Expression::eval);
 }
 
 #[test]

@@ -23,6 +23,7 @@ struct Usual {
 
 impl Usual {
     /// `None` if the case has other variables or types.
+    #[allow(clippy::many_single_char_names, reason = "they are the cases' variables")]
     fn of(case: &Case) -> Option<Self> {
         let names = ["x", "y", "z", "n", "m", "s", "t"];
         match names.map(|name| &case.variables[name]) {

@@ -229,7 +229,7 @@ fn check_rule(expression: &Expression, seed: u8) {
             let mut typed =
                 Vec::from_iter(plain.0.as_ref().map(|rule| rule.eval(&data).map(Value::from)));
             typed.extend(plain.1.as_ref().map(|rule| rule.eval(&data).map(Value::from)));
-            results.extend(typed.into_iter().filter(Result::is_ok));
+            results.extend(typed.into_iter().flatten().map(Ok));
         }
         for found in results.into_iter().map(|result| result.map(|value| as_floats(&value))) {
             // An int has no -0, which `n ?? -0` gives where it is interpreted.

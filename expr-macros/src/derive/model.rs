@@ -36,7 +36,7 @@ impl<'a> Model<'a> {
             Data::Struct(data) => Self::of_struct(&data.fields),
             Data::Enum(data) => Self::of_enum(data.variants.iter()),
             Data::Union(data) => Err(Error::new_spanned(
-                &data.union_token,
+                data.union_token,
                 "`Fields` is for a struct or an enum without data, not a union",
             )),
         }
