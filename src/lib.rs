@@ -105,9 +105,16 @@ pub use expr_core::{Fault, FaultKind, Limit, seed_random};
 #[cfg(all(feature = "macros", feature = "runtime"))]
 pub use expr_macros::Fields;
 #[cfg(feature = "runtime")]
+#[doc(hidden)]
+pub use expr_runtime::__fields;
+#[cfg(feature = "runtime")]
 pub use {
+    expr_core::value::{Fields, lookup_fn},
     expr_core::{Dialect, HostError, Limits, Log, Power, Record, Scope, Type, Value, scope_fn},
-    expr_runtime::*,
+    expr_runtime::{
+        Column, Context, Errors, Expression, Formula, Formulas, IntoFunction, Parser, Result, Rule,
+        RuleResult, System, compile, eval, parse,
+    },
 };
 
 /// The manual, a page to a module. Start with the [language](manual::language), and then the

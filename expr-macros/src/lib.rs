@@ -5,8 +5,8 @@
 //! `arguments`, `signature` and `literal` read the call. `bind` settles what each name of the
 //! formula stands for, and `infer` and `variables` what type it is read as. `function` has
 //! `expr-core` check and lower the formula, and `emit` writes the IR as Rust. `expand` and `include`
-//! make each macro of those. `constant` evaluates what needs no data, and `diagnose` and `floats`
-//! turn mistakes into compile errors.
+//! make each macro of those. `constant` evaluates what needs no data, and `diagnose`, `floats` and
+//! `has` turn mistakes into compile errors. `derive` and `manual` stand apart.
 
 #![forbid(unsafe_code)]
 

@@ -33,10 +33,13 @@ pub use context::Context;
 pub use errors::Errors;
 pub use expression::Expression;
 pub use formula::Formula;
+pub use formulas::Formulas;
 pub use function::IntoFunction;
 pub use parser::Parser;
-#[allow(unused_imports, reason = "the modules are being filled")]
-pub use {formulas::*, rule::*, system::*};
+#[doc(hidden)]
+pub use rule::__fields;
+pub use rule::{Rule, RuleResult};
+pub use system::System;
 
 use expr_core::{Error, Value};
 

@@ -22,7 +22,7 @@ use expr_core::check::check;
 use expr_core::interpret::Program;
 use expr_core::tree::Tree;
 use expr_core::types::Types;
-pub use expr_core::value::{Fields, Record, lookup_fn};
+use expr_core::value::Fields;
 use expr_core::value::{RecordScope, Schema, View};
 use expr_core::{Error, Value};
 pub use result::RuleResult;

@@ -87,11 +87,11 @@ pub fn result_type(
     let mut table = Shapes::default();
     let shapes: Vec<_> = types.iter().map(|one| shape_of(one, &mut table)).collect();
     let inputs = Inputs::shaped(tree, names, &shapes, &table).map_err(|_| "a name is ambiguous")?;
-    let typed = check(tree, &inputs).map_err(|errors| match errors[0].category() {
+    let checked = check(tree, &inputs).map_err(|errors| match errors[0].category() {
         Category::Name => "a branch not taken has an unknown name",
         _ => "a branch not taken has a type error",
     })?;
-    match lower_for_rust(tree, &inputs, &typed, types, Width::F64, None) {
+    match lower_for_rust(tree, &inputs, &checked, types, Width::F64, None) {
         Ok(lowered) => Ok(lowered.result),
         Err(Refusal::Type(_)) => Err("a type depends on the data"),
         Err(Refusal::Dynamic(_)) => Err("it needs values of run-time shape"),
@@ -123,7 +123,11 @@ fn destructure(result: &RustType, count: &mut usize) -> (String, String) {
     *count += 1;
     if let RustType::List(item) | RustType::Option(item) = result {
         let (name, (pattern, value)) = (format!("r{count}"), destructure(item, count));
-        let each = format!("{name}.into_iter().map(|{pattern}| {value})");
+        let each = if value == format!("Value::from({pattern})") {
+            format!("{name}.into_iter().map(Value::from)")
+        } else {
+            format!("{name}.into_iter().map(|{pattern}| {value})")
+        };
         let is_list = matches!(result, RustType::List(_));
         return (
             name,
