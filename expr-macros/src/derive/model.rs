@@ -35,8 +35,8 @@ impl<'a> Model<'a> {
             )),
             Data::Struct(data) => Self::of_struct(&data.fields),
             Data::Enum(data) => Self::of_enum(data.variants.iter()),
-            Data::Union(data) => Err(Error::new_spanned(
-                data.union_token,
+            Data::Union(data) => Err(Error::new(
+                data.union_token.span,
                 "`Fields` is for a struct or an enum without data, not a union",
             )),
         }
