@@ -242,3 +242,12 @@ fn random_gradients_agree_with_derivative() {
     let judged: usize = (0..count).map(judge).sum();
     assert!(judged as u64 > 2 * count, "only {judged} partials were judged");
 }
+
+#[cfg(feature = "regex")]
+#[test]
+fn a_bad_pattern_in_a_late_call_is_shown_in_its_text() {
+    let text = "matches(str(x), '(')";
+    let parser = expr::Parser::new(expr::Dialect::STANDARD.late_functions(true));
+    let error = parser.parse(text).unwrap().compile_gradient(&["x"], &["x"]).unwrap_err();
+    assert_eq!((error.text(), error.span()), (Some(text), Some(17..18)));
+}

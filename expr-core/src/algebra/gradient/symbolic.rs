@@ -58,6 +58,6 @@ pub fn tree_with_partials(
     locals.iter().rev().for_each(|&local| nodes.push(Kind::Let(local), span));
     result.nodes = nodes;
     expand_derivatives(&mut result).map_err(|error| error.in_text(tree.source()))?;
-    crate::syntax::compile_patterns(&mut result)?;
+    crate::syntax::compile_patterns(&mut result).map_err(|error| error.in_text(tree.source()))?;
     Ok(result)
 }
