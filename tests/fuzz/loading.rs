@@ -97,7 +97,10 @@ fn load_stored(parser: &Parser, format: Format, bytes: &[u8]) {
     let sorted = |context: &Context| format!("{:?}", context.iter().collect::<BTreeMap<_, _>>());
     reloads(format, bytes, |value: &Value| format!("{value:?}"));
     reloads(format, bytes, sorted);
-    reloads(format, bytes, |flattened: &Flattened| sorted(&flattened.context));
+    // serde's buffer reserves a megabyte for each nested map that claims to be long.
+    if bytes.len() <= 100 || !matches!(format, Format::MessagePack) {
+        reloads(format, bytes, |flattened: &Flattened| sorted(&flattened.context));
+    }
     let expression = match format {
         Format::Json => parser.deserialize(&mut serde_json::Deserializer::from_slice(bytes)).ok(),
         Format::Toml => None,
